@@ -1,0 +1,1 @@
+"""Permutations and inversion sequences that avoid patterns, by brute force."""

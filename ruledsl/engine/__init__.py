@@ -1,0 +1,1 @@
+"""Counts and label tables from a rule."""

@@ -1,0 +1,41 @@
+"""The reference interpreter: exact, for every rule, and short enough to check by eye."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ruledsl.limits import allowed, exceeded
+from ruledsl.model.growth import Growth
+from ruledsl.model.rule import LabelTable, Rule
+
+
+def label_tables(rule: Rule, last: int) -> Iterator[LabelTable]:
+    """The labels of each level from the root's to `last`, counted or not, each with its number of nodes."""
+    growth, most_labels = Growth(rule), allowed("labels")
+    born: defaultdict[int, LabelTable] = defaultdict(lambda: defaultdict(int))
+    for root in rule.roots:
+        born[root.level][root.label] += root.multiplicity
+    for level in range(rule.first_level, last + 1):
+        # Marked labels can cancel exactly, and a cancelled label needs no production.
+        table = {label: nodes for label, nodes in born.pop(level, {}).items() if nodes}
+        yield table
+        if level == last:
+            return
+        for parent, nodes in table.items():
+            for child, multiplicity, jump in growth.children(parent, level):
+                if level + jump <= last:
+                    target = born[level + jump]
+                    target[child] += nodes * multiplicity
+                    if len(target) > most_labels:
+                        what = f"level {level + jump} has too many labels"
+                        raise exceeded("labels", what, rule.productions[0].left.span)
+
+
+def total(growth: Growth, table: LabelTable, level: int) -> int:
+    """The number of counted nodes in a level."""
+    return sum(nodes for label, nodes in table.items() if growth.counted(label, level))
+
+
+def counts(rule: Rule, last: int) -> list[int]:
+    growth = Growth(rule)
+    tables = enumerate(label_tables(rule, last), rule.first_level)
+    return [total(growth, table, level) for level, table in tables]

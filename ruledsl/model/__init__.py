@@ -1,0 +1,1 @@
+"""The normal form of a rule, and facts proved about it."""

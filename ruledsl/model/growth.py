@@ -1,0 +1,140 @@
+"""What a rule means: the children of a label, and whether a node is counted."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ruledsl.errors import InputError, RuleError
+from ruledsl.limits import allowed, exceeded
+from ruledsl.model.evaluation import Scope, evaluator
+from ruledsl.model.expressions import LEVEL, variables
+from ruledsl.model.matching import Matcher
+from ruledsl.model.rule import Clause, Family, If, Label, Rule
+from ruledsl.text.integers import decimal
+
+_REMEMBERED_CHILDREN = 500_000
+
+
+class Child(NamedTuple):
+    label: Label
+    multiplicity: int
+    jump: int
+
+
+def uses_level(rule: Rule) -> bool:
+    """Whether the children of a label can depend on its level."""
+    lefts = [*(production.left for production in rule.productions), *rule.keeps]
+    expressions = [left.guard for left in lefts if left.guard]
+    expressions += [expression for family in rule.families() for expression in family.expressions()]
+    return any(LEVEL in variables(expression) for expression in expressions)
+
+
+class Growth:
+    """A rule made ready to be asked for children, many times."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self._productions = Matcher([production.left for production in rule.productions])
+        self._keeps = Matcher(rule.keeps)
+        self._counts = Matcher(rule.counts)
+        self._expanders = [
+            [self._expander(family, family.clauses) for family in production.families]
+            for production in rule.productions
+        ]
+        self._remembered: dict[Label, list[Child]] = {}
+        self._room = 0 if uses_level(rule) else _REMEMBERED_CHILDREN
+        self._steps_left = 0
+
+    def children(self, parent: Label, level: int) -> list[Child]:
+        """The kept children with a multiplicity other than 0, as the rule lists them. A label may recur."""
+        if parent in self._remembered:
+            return self._remembered[parent]
+        children: list[Child] = []
+        self._steps_left = allowed("run")
+        with _blaming(parent, level):
+            for number, scope in self._applicable(parent, level):
+                for expand in self._expanders[number]:
+                    expand(scope, children)
+        if self.rule.keeps:
+            children = [child for child in children if _selects(self._keeps, child.label, level + child.jump)]
+        if len(children) < self._room:
+            self._room -= len(children) + 1
+            self._remembered[parent] = children
+        return children
+
+    def counted(self, label: Label, level: int) -> bool:
+        return not self.rule.counts or _selects(self._counts, label, level)
+
+    def _applicable(self, parent: Label, level: int) -> list[tuple[int, Scope]]:
+        productions = self.rule.productions
+        matches = list(self._productions.matches(parent, level))
+        if not matches:
+            nearest = next((p for p in productions if p.left.colour == parent.colour), productions[0])
+            hint = f"if it has no children, add: {parent} -> none"
+            raise InputError("no production matches", nearest.left.span, hint)
+        idle = "otherwise" if any(productions[number].kind == "plain" for number, _ in matches) else None
+        matches = [match for match in matches if productions[match[0]].kind != idle]
+        rivals = [productions[number] for number, _ in matches if productions[number].kind != "also"]
+        if len(rivals) > 1:
+            other = f"the one on line {rivals[0].left.span.line}" if rivals[0].left.span else "an earlier one"
+            raise InputError(
+                f"this production and {other} both match",
+                rivals[1].left.span,
+                "if the special one replaces the general one, put `otherwise` before the general one alone\n"
+                "if it adds children to the general one, put `also` before the special one",
+            )
+        return matches
+
+    def _expander(self, family: Family, clauses: tuple[Clause, ...]) -> Callable[[Scope, list[Child]], None]:
+        """A function that appends the family's children under these clauses."""
+        if not clauses:
+            return _emitter(family)
+        clause, inner = clauses[0], self._expander(family, clauses[1:])
+        if isinstance(clause, If):
+            holds = evaluator(clause.condition)
+            return lambda scope, children: inner(scope, children) if holds(scope) else None
+        ends = evaluator(clause.first), evaluator(clause.last), evaluator(clause.step)
+        name, span = clause.name, clause.span or family.span
+
+        def run(scope: Scope, children: list[Child]) -> None:
+            first, last, step = (end(scope) for end in ends)
+            if step == 0:
+                raise InputError("this run has a step of zero", span)
+            length = max(0, (last - first) // step + 1)
+            self._steps_left -= length
+            if self._steps_left < 0:
+                raise exceeded("run", "this run is too long", span)
+            for scope[name] in range(first, first + length * step, step):
+                inner(scope, children)
+
+        return run
+
+
+def _emitter(family: Family) -> Callable[[Scope, list[Child]], None]:
+    parts = [evaluator(part) for part in family.parts]
+    multiplicity_in, jump_in = evaluator(family.multiplicity), evaluator(family.jump)
+
+    def emit(scope: Scope, children: list[Child]) -> None:
+        if multiplicity := multiplicity_in(scope):
+            jump = jump_in(scope)
+            if jump < 1:
+                raise InputError(f"a jump must be at least 1, and this one is {decimal(jump)}", family.span)
+            label = Label(family.colour, tuple([part(scope) for part in parts]))
+            children.append(Child(label, multiplicity, jump))
+
+    return emit
+
+
+def _selects(lines: Matcher, label: Label, level: int) -> bool:
+    with _blaming(label, level):
+        return next(lines.matches(label, level), None) is not None
+
+
+@contextmanager
+def _blaming(label: Label, level: int) -> Iterator[None]:
+    try:
+        yield
+    except RuleError as error:
+        shown = str(label) if len(str(label)) < 80 else f"{str(label)[:70]}..."
+        message = f"for the label {shown} at level {level}, {error.message}"
+        raise type(error)(message, error.span, error.hint) from None

@@ -1,0 +1,140 @@
+"""The normal form: a rule with its dots, ranges and groups resolved. Equality ignores positions."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple, TypeAlias
+
+from attrs import field, frozen
+
+from ruledsl.errors import Span
+from ruledsl.model.expressions import ONE, Expression
+from ruledsl.text.integers import decimal
+
+
+class Label(NamedTuple):
+    """A tuple, since tables hash millions of labels. The colour is "" where there is none."""
+
+    colour: str
+    parts: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return f"{self.colour}({','.join(map(decimal, self.parts))})"
+
+
+LabelTable: TypeAlias = dict[Label, int]
+
+
+@frozen
+class Part:
+    """One part of a left side: `scale * name + offset` with a scale other than 0, or just `offset`."""
+
+    name: str | None
+    scale: int = 1
+    offset: int = 0
+
+
+@frozen
+class LeftSide:
+    """The labels that a production, a `keep` line or a `count` line is about."""
+
+    colour: str
+    parts: tuple[Part, ...]
+    guard: Expression | None = None
+    span: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class For:
+    """`name` takes first, first + step, ... for as long as it has not passed `last`.
+
+    The name differs from every name that is bound where the clause stands.
+    """
+
+    name: str
+    first: Expression
+    last: Expression
+    step: Expression = ONE
+    span: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class If:
+    condition: Expression
+
+
+Clause: TypeAlias = For | If
+
+
+@frozen
+class Family:
+    """`colour(parts) ^ multiplicity @ jump`, under clauses of which the first is the outermost."""
+
+    colour: str
+    parts: tuple[Expression, ...]
+    multiplicity: Expression = ONE
+    jump: Expression = ONE
+    clauses: tuple[Clause, ...] = ()
+    span: Span | None = field(default=None, eq=False, repr=False)
+
+    def expressions(self) -> Iterator[Expression]:
+        yield from (*self.parts, self.multiplicity, self.jump)
+        for clause in self.clauses:
+            yield from (
+                (clause.first, clause.last, clause.step) if isinstance(clause, For) else (clause.condition,)
+            )
+
+
+@frozen
+class Production:
+    left: LeftSide
+    families: tuple[Family, ...]
+    kind: Literal["plain", "otherwise", "also"] = "plain"
+
+
+@frozen
+class Root:
+    label: Label
+    level: int = 1
+    multiplicity: int = 1
+
+
+@frozen
+class Fact:
+    """A line such as `oeis: A000108`."""
+
+    key: Literal["name", "oeis", "source", "class", "terms"]
+    text: str
+    span: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class Rule:
+    """A succession rule. With no `keeps` every child is kept; with no `counts` every node is counted."""
+
+    roots: tuple[Root, ...]
+    productions: tuple[Production, ...]
+    keeps: tuple[LeftSide, ...] = ()
+    counts: tuple[LeftSide, ...] = ()
+    facts: tuple[Fact, ...] = ()
+    terms: tuple[int, ...] = ()
+    # The reader supplies this, since printing lives in a layer above the model.
+    typeset: Callable[["Rule"], str] | None = field(default=None, eq=False, repr=False)
+
+    @property
+    def first_level(self) -> int:
+        return min(root.level for root in self.roots)
+
+    @property
+    def name(self) -> str | None:
+        return next((fact.text for fact in self.facts if fact.key == "name"), None)
+
+    def families(self) -> Iterator[Family]:
+        for production in self.productions:
+            yield from production.families
+
+    def arities(self) -> dict[str, int]:
+        """The number of parts of each colour that a node can have."""
+        of_roots = {root.label.colour: len(root.label.parts) for root in self.roots}
+        return of_roots | {family.colour: len(family.parts) for family in self.families()}
+
+    def _repr_latex_(self) -> str | None:
+        return self.typeset(self) if self.typeset else None

@@ -1,0 +1,1 @@
+"""From terms to recurrences and asymptotics. Nothing here knows of rules."""

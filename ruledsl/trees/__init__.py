@@ -1,0 +1,1 @@
+"""Compare, draw, rank and sample generating trees."""
