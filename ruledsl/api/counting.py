@@ -12,3 +12,8 @@ def count(rule: Rule, n: int) -> list[int]:
 def labels(rule: Rule, n: int) -> list[LabelTable]:
     """The labels at each level, from the root's to n, each with its number of nodes."""
     return list(reference.label_tables(rule, n))
+
+
+def label_table(rule: Rule, n: int) -> LabelTable:
+    """The labels of level n alone."""
+    return labels(rule, n)[-1]
