@@ -1,0 +1,184 @@
+"""Splitting a region of labels into cases, in each of which an expression is affine.
+
+A quotient e // m becomes a new atom t with m*t <= e < m*(t+1). It has one value, so summing over it is
+harmless. Where the interpreter would raise an error, or no affine form exists, the case is set aside as a
+hazard, which must later be proved to hold no node.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from typing import TypeAlias
+
+from attrs import frozen
+
+from ruledsl.errors import InputError, Span, UnsupportedError
+from ruledsl.model.affine import Affine
+from ruledsl.model.bounds import empty, values
+from ruledsl.model.evaluation import evaluate
+from ruledsl.model.expressions import Expression, Name, Number, Operation
+
+Region: TypeAlias = tuple[Affine, ...]
+Scope: TypeAlias = Mapping[Expression, Affine]
+
+MOST_VALUES = 32  # of a bounded quantity, for each to be a case of its own
+_MOST_CASES = 4000
+_NAMES = {"*": "product", "^": "power", "//": "quotient", "/": "quotient", "%": "remainder"}
+
+
+@frozen
+class Hazard:
+    region: Region
+    message: str
+    span: Span | None
+
+
+class Splitter:
+    """Splits the labels of one colour, and collects the hazards that it meets."""
+
+    def __init__(self) -> None:
+        self.hazards: list[Hazard] = []
+        self._atoms = count()
+        self._cases = count()
+
+    def atom(self) -> Affine:
+        """A new atom to sum over. Later atoms sort after earlier ones."""
+        return Affine({Name(f"t{next(self._atoms):09}"): 1})
+
+    def where(self, region: Region, *forms: Affine) -> Iterator[Region]:
+        """The part of the region where the forms are not negative, unless it is empty."""
+        if any(not form.terms and form.constant < 0 for form in forms):
+            return
+        added = tuple(form for form in forms if form.terms)
+        if added and empty(region + added):
+            return
+        if added and next(self._cases) > _MOST_CASES:
+            raise UnsupportedError("this rule splits into too many cases for an equation")
+        yield region + added
+
+    def forbid(self, region: Region, forms: Sequence[Affine], claim: str, span: Span | None) -> None:
+        """The rule is in error where the forms are not negative; the claim says that this never happens."""
+        message = f"no proof was found that {claim}"
+        self.hazards += [Hazard(part, message, span) for part in self.where(region, *forms)]
+
+    def give_up(self, region: Region, what: str, span: Span | None) -> None:
+        self.hazards.append(Hazard(region, f"no equation can be derived: {what}", span))
+
+    def constants(self, form: Affine, region: Region) -> list[tuple[Region, int]] | None:
+        """A case for each value of the form, if it has few."""
+        if not form.terms:
+            return [(region, form.constant)]
+        taken = values(region, form, MOST_VALUES)
+        if taken is None:
+            return None
+        return [(part, value) for value in taken for part in self.where(region, form - value, -form + value)]
+
+    def divide(self, form: Affine, divisor: int, region: Region) -> tuple[Region, Affine, Affine]:
+        """The quotient, rounded down, and the remainder."""
+        if all(value % divisor == 0 for value in form.terms.values()):
+            terms = {atom: value // divisor for atom, value in form.terms.items()}
+            return region, Affine(terms, form.constant // divisor), Affine({}, form.constant % divisor)
+        quotient = self.atom()
+        remainder = form - quotient * divisor
+        size = remainder if divisor > 0 else -remainder
+        return (*region, size, -size + (abs(divisor) - 1)), quotient, remainder
+
+    def zero(self, form: Affine, region: Region) -> Iterator[tuple[Region, bool]]:
+        yield from ((part, True) for part in self.where(region, form, -form))
+        for side in (form - 1, -form - 1):
+            yield from ((part, False) for part in self.where(region, side))
+
+    def truth(self, condition: Expression, scope: Scope, region: Region) -> Iterator[tuple[Region, bool]]:
+        assert isinstance(condition, Operation)
+        operator, operands = condition.operator, condition.operands
+        if operator == "not":
+            yield from ((part, not holds) for part, holds in self.truth(operands[0], scope, region))
+        elif operator in ("and", "or"):
+            for part, holds in self.truth(operands[0], scope, region):
+                if holds == (operator == "or") or len(operands) == 1:
+                    yield part, holds
+                else:
+                    yield from self.truth(Operation(operator, operands[1:]), scope, part)
+        else:
+            for part, (left, right) in self.forms(operands, scope, region):
+                yield from self._compared(operator, left - right, part)
+
+    def _compared(self, operator: str, gap: Affine, region: Region) -> Iterator[tuple[Region, bool]]:
+        if operator in ("==", "!="):
+            yield from ((part, equal == (operator == "==")) for part, equal in self.zero(gap, region))
+        else:
+            slack = {">=": gap, ">": gap - 1, "<=": -gap, "<": -gap - 1}[operator]
+            yield from ((part, True) for part in self.where(region, slack))
+            yield from ((part, False) for part in self.where(region, -slack - 1))
+
+    def forms(
+        self, expressions: Sequence[Expression], scope: Scope, region: Region
+    ) -> list[tuple[Region, tuple[Affine, ...]]]:
+        """Cases in which all the expressions are affine."""
+        cases: list[tuple[Region, tuple[Affine, ...]]] = [(region, ())]
+        for expression in expressions:
+            cases = [
+                (part, (*earlier, form))
+                for case, earlier in cases
+                for part, form in self.form(expression, scope, case)
+            ]
+        return cases
+
+    def form(self, expression: Expression, scope: Scope, region: Region) -> Iterator[tuple[Region, Affine]]:
+        if isinstance(expression, Number):
+            yield region, Affine({}, expression.value)
+        elif isinstance(expression, Operation):
+            for part, operands in self.forms(expression.operands, scope, region):
+                yield from self._applied(expression, operands, part)
+        else:
+            yield region, scope[expression]
+
+    def _applied(
+        self, operation: Operation, operands: tuple[Affine, ...], region: Region
+    ) -> Iterator[tuple[Region, Affine]]:
+        operator, first, last = operation.operator, operands[0], operands[-1]
+        if operator in ("+", "-", "neg"):
+            yield region, first + last if operator == "+" else first - last if operator == "-" else -first
+        elif operator in ("min", "max", "abs"):
+            rivals = (first, -first) if operator == "abs" else operands
+            for winner, form in enumerate(rivals):
+                leads = lead(rivals, winner, -1 if operator == "min" else 1)
+                yield from ((part, form) for part in self.where(region, *leads))
+        elif operator == "*" and not (first.terms and last.terms):
+            yield region, first * last.constant if first.terms else last * first.constant
+        elif operator in ("//", "%", "/") and not last.terms and last.constant:
+            region, quotient, remainder = self.divide(first, last.constant, region)
+            if operator == "/":
+                for side in (remainder - 1, -remainder - 1):
+                    self.forbid(region, [side], "this division is always exact", operation.span)
+            yield region, remainder if operator == "%" else quotient
+        else:
+            yield from self._enumerated(operation, operands, region)
+
+    def _enumerated(
+        self, operation: Operation, operands: tuple[Affine, ...], region: Region
+    ) -> Iterator[tuple[Region, Affine]]:
+        """Any operation at all, where its operands take few values."""
+        if not any(operand.terms for operand in operands):
+            numbers = tuple(Number(operand.constant) for operand in operands)
+            try:
+                yield region, Affine({}, evaluate(Operation(operation.operator, numbers, operation.span)))
+            except InputError as error:
+                self.forbid(region, [], f"this never happens: {error.message}", operation.span)
+            return
+        for place, operand in enumerate(operands):
+            if operand.terms and (cases := self.constants(operand, region)) is not None:
+                for part, value in cases:
+                    fixed = (*operands[:place], Affine({}, value), *operands[place + 1 :])
+                    yield from self._applied(operation, fixed, part)
+                return
+        name = _NAMES.get(operation.operator, operation.operator)
+        self.give_up(region, f"this {name} is not a linear function of the labels", operation.span)
+
+
+def lead(rivals: Sequence[Affine], winner: int, sign: int) -> list[Affine]:
+    """The inequalities under which a rival is the first to be greatest (sign 1) or least (sign -1)."""
+    return [
+        (rivals[winner] - rival) * sign - int(place < winner)
+        for place, rival in enumerate(rivals)
+        if place != winner
+    ]

@@ -1,0 +1,134 @@
+"""The equation of a rule, by summing its runs over every label that the invariants allow."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from math import gcd
+
+import sympy
+
+from ruledsl.algebra.compiling.cases import Hazard
+from ruledsl.algebra.compiling.collecting import collected, unity
+from ruledsl.algebra.compiling.pieces import Cutter, Piece
+from ruledsl.algebra.compiling.regions import RawTerm, UnprovedError, raw_terms, unrestricted
+from ruledsl.algebra.compiling.summation import first_cell, sum_indices
+from ruledsl.algebra.compiling.unknowns import part_names, statements, unknown_names
+from ruledsl.algebra.compiling.weights import Weight
+from ruledsl.algebra.equation import Sum
+from ruledsl.algebra.sections import Coefficient, Unknown, variables
+from ruledsl.errors import UnsupportedError
+from ruledsl.model.bounds import empty, extent, shadow
+from ruledsl.model.invariants import Invariant, Point, coordinate, coordinates, invariants
+from ruledsl.model.reachable import Search, level_matters
+from ruledsl.model.rule import Rule
+
+_MOST_ATTEMPTS = 8
+_MOST_TERMS = 10_000
+
+
+def symbolic_sides(rule: Rule, search: Search) -> tuple[dict[Unknown, Sum], Sum, list[str], int]:
+    """What the children give to each unknown, the counted nodes, the facts used, and the order of omega.
+
+    The first attempt bounds each coordinate alone. A failure names directions in which a bound would help,
+    and once those are spent, the sums and differences of two coordinates are tried.
+    """
+    cuts = {colour: Cutter(rule, colour).cut() for colour in rule.arities()}
+    pieces = [piece for pieces, _ in cuts.values() for piece in pieces]
+    transitions = [transition for piece in pieces for transition in piece.transitions()]
+    known: dict[str, list[Point]] = {}
+    for label, level in [*search.found, *((root.label, root.level) for root in rule.roots)]:
+        known.setdefault(label.colour, []).append((level, *label.parts))
+    directions = {colour: _axes(arity + 1) for colour, arity in rule.arities().items()}
+    attempts = 0
+    while True:
+        proved = invariants(transitions, known, directions)
+        try:
+            for colour, (_, hazards) in cuts.items():
+                _rule_out(hazards, colour, proved[colour])
+            return _sides(rule, pieces, proved)
+        except UnprovedError as error:
+            attempts += 1
+            widened = _widen(directions[error.colour], error.directions) or any(
+                [_widen(listed, _diagonals(len(listed[0]), rule)) for listed in directions.values()]  # noqa: C419
+            )
+            if not widened or attempts == _MOST_ATTEMPTS:
+                raise UnsupportedError(error.message, error.span, error.hint) from None
+
+
+def _axes(size: int) -> list[Point]:
+    return [tuple(sign * (p == place) for p in range(size)) for place in range(size) for sign in (1, -1)]
+
+
+def _diagonals(size: int, rule: Rule) -> list[Point]:
+    axes = _axes(size)[0 if level_matters(rule) else 2 :]
+    return [tuple(map(int.__add__, first, second)) for first, second in combinations(axes, 2)]
+
+
+def _widen(directions: list[Point], wanted: Sequence[Point]) -> bool:
+    """Add the wanted directions and their opposites. Whether any is new."""
+    before = len(directions)
+    for direction in filter(any, wanted):
+        for divisor in (gcd(*direction), -gcd(*direction)):
+            if (reduced := tuple(value // divisor for value in direction)) not in directions:
+                directions.append(reduced)
+    return len(directions) > before
+
+
+def _rule_out(hazards: list[Hazard], colour: str, invariant: Invariant) -> None:
+    atoms = [coordinate(place) for place in range(len(invariant.congruences))]
+    for hazard in hazards:
+        if not empty([*invariant.system(), *hazard.region]):
+            directions = [tuple(form[atom] for atom in atoms) for form in shadow(hazard.region, atoms) or ()]
+            raise UnprovedError(hazard.message, hazard.span, None, colour, directions)
+
+
+def _sides(
+    rule: Rule, pieces: list[Piece], proved: Mapping[str, Invariant]
+) -> tuple[dict[Unknown, Sum], Sum, list[str], int]:
+    unknowns = {colour: _unknown(name, colour, proved[colour]) for colour, name in unknown_names(proved).items()}
+    # The key is the family itself and not its value, since a rule may list the same child twice.
+    families: dict[str | None, dict[tuple[str, int], list[RawTerm]]] = {c: {} for c in (*unknowns, None)}
+    room = _MOST_TERMS
+    for piece in pieces:
+        span = piece.family.span if piece.family else next((left.span for left in rule.counts), None)
+        try:
+            terms = list(islice(_terms(piece, unknowns[piece.parent], proved[piece.parent]), room + 1))
+            if (room := room - len(terms)) < 0:
+                raise UnsupportedError(f"the equation would have more than {_MOST_TERMS} terms")
+        except UnsupportedError as error:
+            error.span = span
+            raise
+        target = families[piece.family.colour if piece.family else None]
+        target.setdefault((piece.parent, id(piece.family)), []).extend(terms)
+    order = unity(term for side in families.values() for family in side.values() for term in family)
+    sides = {unknown: collected(families[colour].values(), order) for colour, unknown in unknowns.items()}
+    return sides, collected(families[None].values(), order), list(_facts(rule, proved)), order
+
+
+def _unknown(name: str, colour: str, invariant: Invariant) -> Unknown:
+    bounds = [extent(invariant.system(), part) or (0, 0) for part in coordinates(len(invariant.congruences))]
+    return Unknown(name, colour, tuple(low for low, _ in bounds), tuple(high for _, high in bounds))
+
+
+def _terms(piece: Piece, unknown: Unknown, invariant: Invariant) -> Iterator[RawTerm]:
+    child = Weight(sympy.Integer(1), dict(zip(variables(len(piece.child) - 1), piece.child, strict=True)))
+    whole = first_cell(piece.region, tuple(weight * child for weight in piece.weights), invariant)
+    for cell in sum_indices(whole):
+        for part in unrestricted(cell, piece.parent):
+            for term in raw_terms(part, unknown, invariant):
+                for (slot, _), *bounds in zip(term.slots, unknown.least, unknown.greatest, strict=True):
+                    if isinstance(slot, Coefficient) and bounds == [None, None]:
+                        message = "no equation can be derived: this singles out one value of a part"
+                        message += " of the label, which is bounded neither below nor above"
+                        raise UnprovedError(message, None, None, piece.parent, [])
+                yield term
+
+
+def _facts(rule: Rule, proved: Mapping[str, Invariant]) -> Iterator[str]:
+    for colour, invariant in proved.items():
+        names = part_names(rule, colour)
+        label = f"{colour}({','.join(names)})"
+        if empty(invariant.inequalities):
+            yield f"no label {label} occurs"
+        elif stated := list(statements(invariant, names, level_matters(rule))):
+            level = " at level n" if level_matters(rule) else ""
+            yield f"every label {label}{level} has {' and '.join(stated)}"

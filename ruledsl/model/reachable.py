@@ -1,0 +1,80 @@
+"""A breadth-first search of the labels that a rule reaches."""
+
+from collections import Counter, deque
+from typing import NamedTuple
+
+from attrs import frozen
+
+from ruledsl.errors import InputError, LimitError
+from ruledsl.limits import allowed, limit
+from ruledsl.model.expressions import LEVEL, variables
+from ruledsl.model.growth import Child, Growth, uses_level
+from ruledsl.model.rule import Label, Rule
+
+_CHILDREN_PER_LABEL = 100
+
+
+class Node(NamedTuple):
+    label: Label
+    level: int
+
+
+@frozen
+class Search:
+    """Unless the level matters to the rule, a label is found once, at the first level where it is met."""
+
+    found: list[Node]
+    children: dict[Node, list[Child]]
+    faulty: list[Node]  # The rule is in error at these, unless marks cancel them.
+
+    @property
+    def complete(self) -> bool:
+        return len(self.children) == len(self.found)
+
+
+def level_matters(rule: Rule) -> bool:
+    """Whether the children of a node, or its being counted, can depend on its level."""
+    return uses_level(rule) or any(left.guard and LEVEL in variables(left.guard) for left in rule.counts)
+
+
+def search(rule: Rule, most: int) -> Search:
+    """Follow the rule until nothing is new, or `most` labels or a fixed multiple of children are met."""
+    growth, by_level = Growth(rule), level_matters(rule)
+    found: dict[Node | Label, Node] = {}
+    waiting: deque[Node] = deque()
+    children: dict[Node, list[Child]] = {}
+    faulty: list[Node] = []
+
+    def meet(node: Node) -> None:
+        key = node if by_level else node.label
+        if key not in found:
+            found[key] = node
+            waiting.append(node)
+
+    for root in rule.roots:
+        if root.multiplicity:
+            meet(Node(root.label, root.level))
+    room = most * _CHILDREN_PER_LABEL
+    with limit(run=min(allowed("run"), room)):
+        while waiting and len(found) <= most and room > 0:
+            node = waiting.popleft()
+            try:
+                listed = growth.children(*node)
+                growth.counted(*node)
+            except LimitError:
+                break
+            except InputError:
+                faulty.append(node)
+                continue
+            room -= len(listed)
+            children[node] = _merged(listed)
+            for child in children[node]:
+                meet(Node(child.label, node.level + child.jump))
+    return Search(list(found.values()), children, faulty)
+
+
+def _merged(children: list[Child]) -> list[Child]:
+    totals: Counter[tuple[Label, int]] = Counter()
+    for label, multiplicity, jump in children:
+        totals[label, jump] += multiplicity
+    return [Child(label, total, jump) for (label, jump), total in totals.items() if total]
