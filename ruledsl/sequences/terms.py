@@ -1,5 +1,7 @@
 """A stretch of an integer sequence."""
 
+from math import gcd
+
 from attrs import field, frozen
 
 
@@ -33,3 +35,19 @@ class Terms:
     def until(self, last: int) -> "Terms":
         """The terms up to a(last), or all of them if they end sooner."""
         return Terms(self.offset, self.values[: max(0, last - self.offset + 1)], indexed=self.indexed)
+
+    def support(self) -> range:
+        """The indices that remain once leading zeros and evenly interleaved zeros are set aside.
+
+        The spacing is read from the last two thirds, since the first terms may be irregular.
+
+        >>> Terms(0, (0, 0, 1, 0, 2, 0, 5, 0, 14, 0)).support()
+        range(2, 10, 2)
+        """
+        present = [n for n, value in enumerate(self.values, self.offset) if value]
+        if not present:
+            return range(self.offset, self.last + 1)
+        late = [n for n in present if 3 * (n - present[0]) >= self.last - present[0]]
+        step = gcd(*(n - late[0] for n in late)) if len(late) > 2 else 1
+        first = next(n for n in present if (n - present[-1]) % step == 0)
+        return range(first, self.last + 1, step)

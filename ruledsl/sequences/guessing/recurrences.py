@@ -1,0 +1,98 @@
+"""Guessing a linear recurrence with polynomial coefficients."""
+
+from attrs import frozen
+from flint import fmpz_poly
+
+from ruledsl.sequences.guessing.evidence import LEAST_SPARE, Evidence, Failure, Shape, corners, shapes, weigh
+from ruledsl.sequences.guessing.locating import Locator
+from ruledsl.sequences.guessing.modular import first_dependence, primes
+from ruledsl.sequences.recurrence import Recurrence
+from ruledsl.sequences.terms import Terms
+
+UNKNOWNS = 600
+
+
+@frozen
+class GuessedRecurrence:
+    recurrence: Recurrence
+    evidence: Evidence
+
+
+def guess_recurrence(
+    terms: Terms, *, unknowns: int = UNKNOWNS, constant: bool = False
+) -> GuessedRecurrence | Failure:
+    """The recurrence with the fewest coefficients, (order + 1) (degree + 1), that the terms confirm.
+
+    That choice does not depend on the number of terms, as the least order would. The first third of the
+    terms may be irregular. With `constant`, only the degree 0 is tried.
+
+    >>> found = guess_recurrence(Terms(0, (1, 1, 2, 5, 14, 42, 132, 429, 1430)))
+    >>> print(found.recurrence, found.evidence)
+    (n+1) a(n) = 2(2n-1) a(n-1) Evidence(used=4, spare=5)
+    """
+    support = terms.support()
+    most = min(unknowns, len(support))
+    candidates = [Shape(order, 0) for order in range(most)] if constant else shapes(most)
+    # Irregular first terms would hide the simplest recurrence, so the first search leaves them out.
+    for skipped in (len(support) // 3, 0):
+        window = support[skipped:][: 2 * unknowns + LEAST_SPARE]
+        testable = [s for s in candidates if len(window) - s.order - (s.unknowns - 1) >= LEAST_SPARE]
+        tried, recurrence = _simplest(terms, window, testable)
+        if recurrence and (evidence := _evidence(recurrence := recurrence.fitted(terms), terms, support)):
+            return GuessedRecurrence(recurrence, evidence)
+    spread = [Shape(order * support.step, degree) for order, degree in testable]
+    return Failure(corners(spread[:tried]), spread[tried] if recurrence else None)
+
+
+def _simplest(terms: Terms, window: range, candidates: list[Shape]) -> tuple[int, Recurrence | None]:
+    """How many of the candidates fail on the window, and the recurrence that the next one has."""
+    failed, supply = 0, primes()
+    while True:
+        locator = Locator([terms.at(n) for n in window], next(supply))
+        while failed < len(candidates) and not locator.admits(candidates[failed]):
+            failed += 1
+        if failed == len(candidates):
+            return failed, None
+        if recurrence := _solve(terms, window, candidates[failed]):
+            return failed, recurrence
+        failed += 1
+
+
+def _solve(terms: Terms, window: range, shape: Shape) -> Recurrence | None:
+    order, degree = shape
+    indices = window[order:]
+
+    def columns(prime: int) -> list[list[int]]:
+        residues = [terms.at(n) % prime for n in window]
+        found = [residues[order - i : len(window) - i] for i in range(order + 1)]
+        for _ in range((order + 1) * degree):
+            found.append([n * value % prime for n, value in zip(indices, found[-order - 1], strict=True)])
+        return found
+
+    def polynomials(vector: list[int]) -> list[fmpz_poly]:
+        spread = [fmpz_poly()] * (order * window.step + 1)
+        spread[:: window.step] = [fmpz_poly(vector[i :: order + 1]) for i in range(order + 1)]
+        return spread
+
+    def holds(vector: list[int]) -> bool:
+        present = [(i, p) for i, p in enumerate(polynomials(vector)) if p]
+        return not any(sum(p(n) * terms.at(n - i) for i, p in present) for n in indices)
+
+    vector = first_dependence(columns, holds)
+    return Recurrence.reduced(polynomials(vector), indices[0]) if vector else None
+
+
+def _evidence(recurrence: Recurrence, terms: Terms, support: range) -> Evidence | None:
+    irregular = sum(n < recurrence.start - recurrence.order for n in support)
+    if 3 * irregular > len(support):
+        return None
+    unknowns = Shape(recurrence.order // support.step, recurrence.degree).unknowns
+    present = [(i, p) for i, p in enumerate(recurrence.polynomials()) if p]
+    # An equation in which every product is 0 says nothing, unless being 0 is the whole claim.
+    equations = sum(
+        recurrence.order == 0 or any(terms.at(n - i) and p(n) for i, p in present)
+        for n in support
+        if n >= recurrence.start
+    )
+    spare = equations - (unknowns - 1)
+    return weigh([terms.at(n) for n in support], spare, unknowns + irregular)

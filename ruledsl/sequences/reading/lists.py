@@ -1,0 +1,64 @@
+"""A list of terms, as typed or pasted: `1, 2, 5, 14, ...`, `[1,2,5,14]`, or `1 2 5 14`."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ruledsl.errors import InputError, Span
+from ruledsl.sequences.reading.lines import BLANK, MINUS, NUMBER, value
+
+_OPENING = re.compile(rf"""(?:A[0-9]{{6,}}:?)?[{BLANK},;$"'\[{{(]*""")
+_CLOSING = re.compile(rf"""(?:[{BLANK},;$"'\]}}).…⋯]|\\[lc]?dots)*""")
+_BETWEEN = re.compile(rf'[{BLANK},;"]+')
+
+
+def read_list(lines: Sequence[Span]) -> tuple[int, ...]:
+    """The numbers on these lines. Whatever might be one number in pieces is refused."""
+    source = lines[0].source
+    found = [m for line in lines for m in re.compile(NUMBER).finditer(source.text, line.start, line.end)]
+    opening = _OPENING.match(source.text, lines[0].start, lines[0].end)
+    numbers = [Span(source, *m.span()) for m in found if opening and m.start() >= opening.end()]
+    if not numbers:
+        raise InputError("there are no terms here", lines[0], "write them as: 1, 2, 5, 14")
+    # Comments and the tags of the OEIS lie between the lines, and count as blank.
+    visible, end = [], 0
+    for line in lines:
+        visible += ["\n" * (line.start - end), line.text]
+        end = line.end
+    text = "".join(visible)
+    _expect(_OPENING, text, Span(source, lines[0].start, numbers[0].start))
+    _expect(_CLOSING, text, Span(source, numbers[-1].end, end))
+    gaps = [Span(source, before.end, after.start) for before, after in pairwise(numbers)]
+    for gap in gaps:
+        _expect(_BETWEEN, text, gap)
+    _refuse_split_numbers(numbers, [text[gap.start : gap.end] for gap in gaps])
+    return tuple(value(number.text) for number in numbers)
+
+
+def _expect(pattern: re.Pattern[str], text: str, span: Span) -> None:
+    if pattern.fullmatch(text, span.start, span.end):
+        return
+    fine = pattern.match(text, span.start, span.end)
+    start = fine.end() if fine else span.start
+    wrong = Span(span.source, start, max(span.end, start + 1))
+    if re.match(r"\.\s*\.|[…⋯]|\\[lc]?dots", wrong.text):
+        raise InputError("terms are left out here", wrong, "dots can only end a list")
+    hint = "write integers with commas between them, and put # before a title or a comment"
+    raise InputError("this cannot stand in a list of terms", wrong, hint)
+
+
+def _refuse_split_numbers(numbers: list[Span], gaps: list[str]) -> None:
+    marks = {mark for gap in gaps for mark in ",;" if mark in gap}
+    spaced = any(re.search(r"[,;][^\S\n]", gap) for gap in gaps)
+    on_several_lines = any("\n" in gap for gap in gaps)
+    for number, gap in zip(numbers[1:], gaps, strict=True):
+        grouped = gap == "," and (spaced or ";" in marks) and re.fullmatch("[0-9]{3}", number.text)
+        if grouped or re.match(rf"[+{MINUS}]?0[0-9]", number.text):
+            hint = "write each term with no separator of thousands and no 0 in front"
+            raise InputError("is this a term, or part of the one before it?", number, hint)
+        if marks and not marks.intersection(gap):
+            hint = "put a comma between two terms, and nothing between the digits of one"
+            raise InputError("is this a term, or part of the one before it?", number, hint)
+        if not marks and on_several_lines and "\n" not in gap:
+            hint = "give each line one term, or each line 'n a(n)', or put commas between all the terms"
+            raise InputError("is this a list of terms, or a b-file with a damaged line?", number, hint)

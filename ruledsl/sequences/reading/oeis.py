@@ -1,0 +1,53 @@
+"""An entry of the OEIS, pasted from its page or saved in its internal format."""
+
+import re
+
+from ruledsl.errors import InputError, Source, Span
+from ruledsl.sequences.reading.lines import BLANK, MINUS, NUMBER, value
+from ruledsl.sequences.reading.lists import read_list
+from ruledsl.sequences.terms import Terms
+
+# On a page, a row of links follows the terms. In the internal format, each line has a tag.
+_LINKS = re.compile(r"\(\s*list\s*;[a-z;\s]{0,80}?graph\s*;", re.IGNORECASE)
+_TAGGED = re.compile(r"^[ \t]*%([STU])[ \t]+(?:A[0-9]{6,}[ \t]+)?([^\n]*)", re.MULTILINE)
+_OFFSET = re.compile(
+    rf"^[ \t]*(?:OFFSET:?|%O(?:[ \t]+A[0-9]{{6,}})?)[{BLANK}]+({NUMBER})", re.MULTILINE | re.IGNORECASE
+)
+_ONLY_TERMS = re.compile(rf"(?:A[0-9]{{6,}})?[0-9,{BLANK}{MINUS}]*")
+
+
+def is_entry(source: Source) -> bool:
+    return bool(_links(source) or _tagged(source))
+
+
+def read_entry(source: Source) -> Terms:
+    """The terms, numbered from the entry's offset if the text includes it."""
+    links, tagged = _links(source), _tagged(source)
+    starts = links or [line for line in tagged if line[1] == "S"]
+    if len(starts) > 1:
+        raise InputError("a second entry starts here", Span(source, *starts[1].span()), "keep only one")
+    lines = _lines_above(source, links[0]) if links else [Span(source, *line.span(2)) for line in tagged]
+    offset = _OFFSET.search(source.text, lines[-1].end)
+    return Terms(value(offset[1]) if offset else 1, read_list(lines), indexed=offset is not None)
+
+
+def _links(source: Source) -> list[re.Match[str]]:
+    text = source.text
+    found = _LINKS.finditer(text)
+    return [m for m in found if not text[text.rfind("\n", 0, m.start()) + 1 : m.start()].lstrip().startswith("#")]
+
+
+def _tagged(source: Source) -> list[re.Match[str]]:
+    return [line for line in _TAGGED.finditer(source.text) if re.match(NUMBER, line[2])]
+
+
+def _lines_above(source: Source, links: re.Match[str]) -> list[Span]:
+    """The terms run back to a line with words or with no comma, such as the count of references."""
+    filled = re.finditer(rf"[^{BLANK}][^\n]*", source.text[: links.start()])
+    above = [Span(source, *line.span()) for line in filled]
+    if not above:
+        raise InputError("the terms stand before this, on the page", Span(source, *links.span()))
+    lines = [above.pop()]
+    while above and "," in above[-1].text and _ONLY_TERMS.fullmatch(above[-1].text):
+        lines.append(above.pop())
+    return lines[::-1]
