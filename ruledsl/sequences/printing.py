@@ -52,11 +52,11 @@ class Relation:
         if self.divisor:
             below = _sum([self.divisor], form)
             if form == "latex":
-                right = rf"\frac{{{right}}}{{{below}}}"
+                right = rf"\frac{{{_bare(right)}}}{{{_bare(below)}}}"
             else:
                 alone = self.divisor.number == 1 and len(self.divisor.factors) == 1
                 right += (" / " if form == "text" else "/") + (below if alone else f"({below})")
-        return equality(_sum(self.left, form), right, form)
+        return equality(_sum(self.left, form), _bare(right), form)
 
 
 def factored(
@@ -81,8 +81,11 @@ def recurrence_relation(polynomials: Sequence[fmpz_poly]) -> Relation:
 
 
 def coefficient_strings(polynomials: Sequence[fmpz_poly]) -> list[str]:
-    strings = (_sum([factored(p, N)] if p else [], "sympy") for p in polynomials)
-    return [re.sub(r"\A\(([^()]*)\)\Z", r"\1", string) for string in strings]
+    return [_bare(_sum([factored(p, N)] if p else [], "sympy")) for p in polynomials]
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"\A\(([^()]*)\)\Z", r"\1", text)
 
 
 def _sum(products: Sequence[Product], form: str) -> str:

@@ -36,6 +36,11 @@ class Terms:
         """The terms up to a(last), or all of them if they end sooner."""
         return Terms(self.offset, self.values[: max(0, last - self.offset + 1)], indexed=self.indexed)
 
+    def described(self) -> str:
+        if len(self.values) == 1:
+            return f"the one term a({self.offset})"
+        return f"the {len(self.values)} terms a({self.offset}) to a({self.last})"
+
     def support(self) -> range:
         """The indices that remain once leading zeros and evenly interleaved zeros are set aside.
 

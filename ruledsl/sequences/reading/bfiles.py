@@ -50,4 +50,6 @@ def _out_of_step(index: int, offset: int, expected: int, span: Span) -> InputErr
         problem = f"line {span.line} repeats the index {decimal(index)}"
     else:
         problem = f"the index goes down on line {span.line}"
-    return InputError(problem, span, f"the indices must go up one at a time, so {decimal(expected)} comes next")
+    return InputError(
+        problem, span, f"the indices must go up one at a time, so {decimal(expected)} comes next"
+    )

@@ -34,7 +34,9 @@ def read_entry(source: Source) -> Terms:
 def _links(source: Source) -> list[re.Match[str]]:
     text = source.text
     found = _LINKS.finditer(text)
-    return [m for m in found if not text[text.rfind("\n", 0, m.start()) + 1 : m.start()].lstrip().startswith("#")]
+    return [
+        m for m in found if not text[text.rfind("\n", 0, m.start()) + 1 : m.start()].lstrip().startswith("#")
+    ]
 
 
 def _tagged(source: Source) -> list[re.Match[str]]:

@@ -1,0 +1,42 @@
+"""A picture of a rule: its labels at one level, and the ratios of its counts."""
+
+import os
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from ruledsl.api.counting import label_table
+from ruledsl.api.guessing import asymptotics
+from ruledsl.api.sources import gather
+from ruledsl.errors import InputError, UnsupportedError
+from ruledsl.model.rule import Rule
+from ruledsl.text.files import check_writable, write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KINDS = ("png", "svg", "pdf")
+
+
+def plot(rule: Rule, n: int, *, output: str | os.PathLike[str] | None = None) -> "Figure":
+    """A matplotlib figure of the labels of level n, and of the ratios a(n)/a(n-1) with their limit.
+
+    If `output` names a PNG, SVG or PDF file, the figure is written to it.
+
+    >>> import ruledsl
+    >>> [axes.get_title() for axes in plot(ruledsl.load("catalan"), 20, output="catalan.svg").axes]
+    ['Labels at level 20', 'Ratios of the counts']
+    """
+    kind = os.path.splitext(output or "")[1][1:].lower()
+    if output is not None:
+        if kind not in _KINDS:
+            raise InputError(f"cannot tell how to draw {output}", hint="end its name in .png, .svg or .pdf")
+        check_writable(output)
+    if find_spec("matplotlib") is None:
+        raise UnsupportedError("plots need matplotlib: install the extra 'plot', succession-rules[plot]")
+    from ruledsl.sequences.plots.figure import figure, rendered
+
+    terms = gather(rule, n, None)
+    drawn = figure(rule.name, label_table(rule, n), terms, asymptotics(terms))
+    if output is not None:
+        write_whole(output, rendered(drawn, kind))
+    return drawn

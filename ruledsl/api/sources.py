@@ -1,0 +1,107 @@
+"""Whatever has terms: a rule, a class of objects, a b-file or a list."""
+
+import os
+import re
+import time
+from collections.abc import Iterable, Mapping
+from math import log
+from operator import index
+from typing import TypeAlias
+
+from attrs import evolve
+
+from ruledsl.api.counting import count
+from ruledsl.api.reading import load, parse
+from ruledsl.classes.enumeration import class_counts
+from ruledsl.classes.patterns import ObjectClass, looks_like_class, parse_class
+from ruledsl.errors import InputError, LimitError, Source
+from ruledsl.model.rule import Rule
+from ruledsl.sequences.reading.forms import holds_terms, read_terms
+from ruledsl.sequences.terms import Terms
+from ruledsl.text.decoding import plain_lines, read_file
+
+Counted: TypeAlias = Rule | ObjectClass | Terms
+Sequential: TypeAlias = Counted | str | os.PathLike[str] | Iterable[int]
+
+_MOST_LEVELS = 100
+_SECONDS = 4.0
+
+
+def read_source(text: str, *, parameters: Mapping[str, int] | None = None) -> Counted:
+    """What an argument names: a file of terms or a rule, "-", a shipped rule, a class, or a list of terms.
+
+    >>> read_source("1, 2, 5, 14, ...")
+    Terms(offset=1, values=(1, 2, 5, 14))
+    """
+    if text == "-" or os.path.exists(text):
+        if text.lower().endswith(".rule") or os.path.isdir(text):
+            return load(text, parameters=parameters)
+        source = read_file(text, "bfile")
+        if holds_terms(source) or not re.search(r"(?m)^\s*[^#\s]", source.text):
+            return read_terms(source)
+        return parse(source.text, parameters=parameters)
+    if looks_like_class(text):
+        return parse_class(text)
+    typed = Source("<terms>", plain_lines(text))
+    if holds_terms(typed) and not re.fullmatch(r"[^,;\n]*(\.[A-Za-z]\w*|\w[A-Za-z]\w*)", text):
+        return read_terms(typed, typed=True)
+    return load(text, parameters=parameters)
+
+
+def terms_of(source: Counted, last: int) -> Terms:
+    """The terms up to a(last). Those of a file or a list may end sooner.
+
+    >>> terms_of(read_source("Av(231)"), 5)
+    Terms(offset=1, values=(1, 2, 5, 14, 42))
+    """
+    if isinstance(source, Terms):
+        return source.until(last)
+    if isinstance(source, Rule):
+        return Terms(source.first_level, count(source, last))
+    return Terms(1, class_counts(source, last))
+
+
+def gather(source: Sequential, last: int | None, offset: int | None) -> Terms:
+    """The terms to work from. With no `last`: all those of a list, or the levels that are quick to count."""
+    counted = _counted(source)
+    if offset is not None:
+        if not isinstance(counted, Terms) or counted.indexed:
+            raise InputError("only a bare list of terms takes an offset: this source numbers its own terms")
+        counted = evolve(counted, offset=offset, indexed=True)
+    if last is None:
+        terms = counted if isinstance(counted, Terms) else _quick_terms(counted)
+    else:
+        terms = terms_of(counted, last)
+    if not terms.values:
+        raise InputError("there are no terms" + ("" if last is None else f" up to n = {last}"))
+    return terms
+
+
+def _counted(source: Sequential) -> Counted:
+    if isinstance(source, Counted):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return read_source(os.fspath(source))
+    try:
+        return Terms(1, [index(term) for term in source], indexed=False)
+    except TypeError:
+        raise InputError("give a rule, the name of a file, or a list of integers") from None
+
+
+def _quick_terms(source: Rule | ObjectClass) -> Terms:
+    """Count more and more levels, for as long as exponential growth of the time taken would allow."""
+    before_first = source.first_level - 1 if isinstance(source, Rule) else 0
+    terms, levels, seconds, further = Terms(1, ()), 0, 0.0, 4
+    while further > levels and seconds < _SECONDS:
+        started = time.process_time()
+        try:
+            terms = terms_of(source, before_first + further)
+        except LimitError:
+            if not levels:
+                raise
+            break
+        taken = time.process_time() - started + 0.002  # so that the noise of a short time is no growth
+        rate = max(log(taken / seconds) / (further - levels), 1e-3) if levels else 0.5
+        levels, seconds = further, taken
+        further = min(levels + int(log(_SECONDS / seconds) / rate), levels * 3 // 2, _MOST_LEVELS)
+    return terms

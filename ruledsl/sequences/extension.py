@@ -1,0 +1,78 @@
+"""Continuing a sequence by its recurrence."""
+
+from attrs import evolve
+from flint import fmpq, fmpz, fmpz_poly
+
+from ruledsl.errors import UnsupportedError
+from ruledsl.limits import allowed, exceeded
+from ruledsl.sequences.recurrence import Recurrence, integer_roots
+from ruledsl.sequences.terms import Terms
+
+_LEAST_LINE = 8
+
+
+def extended(recurrence: Recurrence, terms: Terms, last: int) -> Terms:
+    """The terms up to a(last). Those that are given must reach the start of the recurrence.
+
+    >>> extended(Recurrence(((1, 1), (2, -4)), 1), Terms(0, (1,)), 6).values
+    (1, 1, 2, 5, 14, 42, 132)
+    """
+    leading, *others = recurrence.polynomials()
+    earlier = [(i, p) for i, p in enumerate(others, 1) if p]
+    values = [fmpz(value) for value in terms.until(last).values]
+    # What cannot be read back as a b-file is too long to hold.
+    room = allowed("bfile") - _LEAST_LINE * (last - terms.last)
+    for n in range(terms.last + 1, last + 1):
+        if room < 0:
+            raise exceeded("bfile", f"the terms up to a({last}) would fill too many bytes")
+        if divisor := leading(n):
+            total = -sum((p(n) * values[-i] for i, p in earlier), fmpz())
+        else:
+            limit = _across_singularity(recurrence, values, n)
+            total, divisor = limit.p, limit.q
+        term, remainder = divmod(total, divisor)
+        if remainder:
+            raise UnsupportedError(
+                f"the recurrence gives a fraction for a({n}), so no sequence of integers goes on by it",
+                hint="guess again from more terms",
+            )
+        values.append(term)
+        room -= term.bit_length() * 3 // 10
+    return evolve(terms, values=[int(value) for value in values])
+
+
+def _across_singularity(recurrence: Recurrence, values: list[fmpz], n: int) -> fmpq:
+    """a(n) where p_0(n) = 0, if the singularity is only apparent. `values` end at a(n-1).
+
+    Such a zero of p_0 undoes an earlier zero of p_r, as n - 51 and n - 50 do in the recurrence of
+    (n - 50) n!. If no solution that starts before that zero has a pole at n, then a recurrence of higher
+    order has the same solutions and no singularity at n, and it gives their limit.
+    """
+    polynomials, order = recurrence.polynomials(), recurrence.order
+    for start in reversed([m for m in integer_roots(polynomials[-1]) if recurrence.start <= m <= n]):
+        weights = _limit_of_steps(polynomials, start, n)
+        if weights is not None:
+            before = values[len(values) - (n - start) - order :][:order]
+            return sum((weight * value for weight, value in zip(weights, before, strict=True)), fmpq())
+    raise UnsupportedError(
+        f"the recurrence does not determine a({n}): its leading coefficient is 0 there",
+        hint=f"give the terms up to a({n}), or extend only to {n - 1}",
+    )
+
+
+def _limit_of_steps(polynomials: list[fmpz_poly], start: int, n: int) -> list[fmpq] | None:
+    """The weights of a(start - r), ..., a(start - 1) in a(n), by the recurrence at m + e as e tends to 0."""
+    order = len(polynomials) - 1
+    steps = [[p(fmpz_poly([m, 1])) for p in polynomials] for m in range(start, n + 1)]
+    poles = sum(next(j for j, c in enumerate(step[0].coeffs()) if c) for step in steps)
+    weights = []
+    for place in range(order):
+        window, denominator = [fmpz_poly([int(i == place)]) for i in range(order)], fmpz_poly([1])
+        for leading, *others in steps:
+            new = -sum(p.mul_low(w, poles + 1) for p, w in zip(others, reversed(window), strict=True))
+            window = [*(w.mul_low(leading, poles + 1) for w in window[1:]), new]
+            denominator = denominator.mul_low(leading, poles + 1)
+        if window[-1].truncate(poles):
+            return None
+        weights.append(fmpq(window[-1][poles], denominator[poles]))
+    return weights

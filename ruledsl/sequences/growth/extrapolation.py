@@ -1,0 +1,81 @@
+"""Richardson extrapolation, on the logarithms of the terms.
+
+If a(n) = C (n!)^r mu^n n^alpha (1 + c_1 / n^d + c_2 / n^2d + ...), then log a(n) is linear in r, log mu,
+alpha, log C and the coefficients of a series in 1 / n^d. Cut that series after K terms, and a few
+consecutive terms of the sequence determine them all. The cut is tried for several K and d, and each
+parameter is taken from the one that moves least as the last n moves.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from math import inf
+from typing import Literal, TypeAlias
+
+from flint import arb, arb_mat
+
+from ruledsl.sequences.growth.estimates import Estimate
+from ruledsl.sequences.terms import Terms
+
+Parameter: TypeAlias = Literal["r", "log mu", "alpha", "log C"]
+
+BITS = 640  # consecutive n make the system lose about log n bits for each unknown
+_PARAMETERS: tuple[Parameter, ...] = ("r", "log mu", "alpha", "log C")
+_CORRECTIONS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 22)
+_POWERS = (Fraction(1), Fraction(1, 2))
+_ENDS = (Fraction(1), Fraction(4, 5), Fraction(16, 25))
+_SAFETY = 4
+_NEGLIGIBLE = 1e-20
+_NONE = Estimate(arb(0))
+
+
+def extrapolate(terms: Terms, indices: range, known: Mapping[Parameter, arb]) -> dict[Parameter, Estimate]:
+    """Estimate the parameters that are not known, from |a(n)| at the indices, where it must not be 0."""
+    wanted = [parameter for parameter in _PARAMETERS if parameter not in known]
+    best = dict.fromkeys(wanted, _NONE)
+    windows = [indices[::-1][round((1 - end) * indices[-1] / indices.step) :] for end in _ENDS]
+    if len(set(windows)) < len(windows):
+        return best
+    most = min(len(wanted) + _CORRECTIONS[-1], len(windows[-1]))
+    for power in _POWERS:
+        systems = [[_equation(terms, n, known, power) for n in window[:most]] for window in windows]
+        for estimates in _estimates(systems, len(wanted)):
+            for parameter, estimate in zip(wanted, estimates, strict=True):
+                if estimate.error < best[parameter].error or best[parameter] is _NONE:
+                    best[parameter] = estimate
+    return best
+
+
+def _equation(terms: Terms, n: int, known: Mapping[Parameter, arb], power: Fraction) -> tuple[list[arb], arb]:
+    factors = dict(zip(_PARAMETERS, (arb(n + 1).lgamma(), arb(n), arb(n).log(), arb(1)), strict=True))
+    total = arb(abs(terms.at(n))).log() - sum(value * factors.pop(name) for name, value in known.items())
+    small = 1 / arb(n).root(power.denominator)
+    return [*factors.values(), *(small**k for k in range(1, _CORRECTIONS[-1] + 1))], total
+
+
+def _estimates(systems: list[list[tuple[list[arb], arb]]], wanted: int) -> Iterator[list[Estimate]]:
+    """The wanted parameters, for each number of corrections that the equations allow."""
+    coarser = None
+    for size in (wanted + corrections for corrections in _CORRECTIONS):
+        if size > len(systems[0]):
+            return
+        late, middle, early = (_solve(system[:size])[:wanted] for system in systems)
+        errors = map(_error, late, middle, early, coarser) if coarser else [inf] * wanted
+        yield list(map(Estimate, late, errors))
+        coarser = late
+
+
+def _solve(equations: list[tuple[list[arb], arb]]) -> list[arb]:
+    matrix = arb_mat([factors[: len(equations)] for factors, _ in equations])
+    solution = matrix.solve(arb_mat([[total] for _, total in equations]), nonstop=True, algorithm="approx")
+    return [entry.mid() for entry in solution.entries()]
+
+
+def _error(late: arb, middle: arb, early: arb, coarser: arb) -> float:
+    """Several times the drift so far, or the drift still to come if it goes on shrinking as it has."""
+    last, before = float(late - middle), float(middle - early)
+    drift = abs(last) + abs(before)
+    if drift > _NEGLIGIBLE and last * before > 0:
+        ratio = last / before
+        drift = max(drift, abs(last) * ratio / (1 - ratio)) if ratio < 1 else inf
+    error = _SAFETY * drift + abs(float(late - coarser))
+    return max(error, _NEGLIGIBLE) if error < inf else inf

@@ -1,0 +1,121 @@
+"""Fitting a(n) ~ C (n!)^r mu^n n^alpha to the terms, with the help of a recurrence where there is one."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+from math import lcm
+
+from attrs import evolve, frozen
+from flint import arb, ctx
+
+from ruledsl.errors import UnsupportedError
+from ruledsl.sequences.extension import extended
+from ruledsl.sequences.growth.characteristic import Algebraic, characteristic, exponents, real_roots
+from ruledsl.sequences.growth.estimates import MOST_DIGITS, Estimate
+from ruledsl.sequences.growth.extrapolation import BITS, Parameter, extrapolate
+from ruledsl.sequences.growth.periods import classes, period_of_roots, period_of_signs, sign
+from ruledsl.sequences.recurrence import Recurrence
+from ruledsl.sequences.terms import Terms
+
+_SETTLED = 10.0 ** -(MOST_DIGITS + 2)
+_MORE_TERMS = (500, 2500)
+_LONGEST_MULTIPLE = 6
+
+
+@frozen
+class Fit:
+    """`constants` gives the sign of C and log |C| for each residue modulo `period` at which a(n) is not 0."""
+
+    last: int
+    period: int
+    r: Fraction
+    log_mu: Estimate
+    alpha: Estimate
+    constants: dict[int, tuple[int, Estimate]]
+    exact_mu: Algebraic | None = None
+    exact_alpha: Algebraic | None = None
+
+
+def fit(terms: Terms, recurrence: Recurrence | None) -> Fit | None:
+    """The best fit, however poor. There is none if the signs have no period, or the terms end in zeros."""
+    with ctx.workprec(BITS):
+        if recurrence is None:
+            return _fit_terms(terms, 1)
+        found = None
+        for more in _MORE_TERMS:
+            with suppress(UnsupportedError):
+                terms = extended(recurrence, terms, max(terms.last, terms.offset + more))
+            period = period_of_roots(characteristic(recurrence, Fraction(0)))
+            found = _fit_terms(terms, period)
+            found = found and _made_exact(found, terms, recurrence)
+            if found and all(constant.error < _SETTLED for _, constant in found.constants.values()):
+                break
+        return found
+
+
+def _fit_terms(terms: Terms, likely_period: int) -> Fit | None:
+    base = period_of_signs(terms)
+    if base is None or not classes(terms, base):
+        return None
+    multiples = (base * multiple for multiple in range(1, _LONGEST_MULTIPLE + 1))
+    best: tuple[float, int, Fraction] | None = None
+    for period in sorted({*multiples, lcm(base, likely_period)}):
+        indices = next(iter(classes(terms, period).values()))
+        power = extrapolate(terms, indices, {})["r"]
+        r = Fraction(float(power.value)).limit_denominator(6 if power.error < 0.01 else 1)
+        error = extrapolate(terms, indices, {"r": _arb(r)})["log mu"].error
+        # A longer period has to earn its place, since any period that is tried may be lucky.
+        if best is None or error < min(best[0] / 100, 1e-3):
+            best = (error, period, r)
+        if error < _SETTLED:
+            break
+    assert best
+    return _fit_classes(terms, best[1], best[2], {})
+
+
+def _fit_classes(terms: Terms, period: int, r: Fraction, known: dict[Parameter, arb]) -> Fit:
+    runs = classes(terms, period)
+    fits = {residue: extrapolate(terms, run, {"r": _arb(r), **known}) for residue, run in runs.items()}
+
+    def shared(parameter: Parameter) -> Estimate:
+        if parameter in known:
+            return Estimate(known[parameter], 0)
+        return common([estimates[parameter] for estimates in fits.values()])
+
+    constants = {residue: (sign(terms.at(runs[residue][-1])), fits[residue]["log C"]) for residue in runs}
+    return Fit(terms.last, period, r, shared("log mu"), shared("alpha"), constants)
+
+
+def common(estimates: list[Estimate]) -> Estimate:
+    """The vaguest of several estimates of one number, or an unsettled one if they disagree."""
+    vaguest = max(estimates, key=lambda estimate: estimate.error)
+    return vaguest if all(map(vaguest.agrees, estimates)) else Estimate(vaguest.value)
+
+
+def _made_exact(found: Fit, terms: Terms, recurrence: Recurrence) -> Fit:
+    """The recurrence allows a few values of mu and alpha, and the estimates tell which the terms have."""
+    polynomial = characteristic(recurrence, found.r)
+    roots = [root for root in real_roots(polynomial) if root.value != 0]
+    roots = [root for root in roots if found.log_mu.agrees(Estimate(abs(root.value).log(), 0))]
+    if found.log_mu.error > 0.01 or not (mu := _only(map(abs, roots))):
+        return found
+    # In a rational series in lowest terms every root takes part, however late it comes to dominate.
+    if recurrence.degree == 0 and any(abs(root) > mu.value for root, _ in polynomial.complex_roots()):
+        return evolve(found, log_mu=Estimate(found.log_mu.value), alpha=Estimate(found.alpha.value))
+    known: dict[Parameter, arb] = {"log mu": mu.value.log()}
+    found = evolve(_fit_classes(terms, found.period, found.r, known), exact_mu=mu)
+    allowed = (alpha for root in roots for alpha in exponents(recurrence, found.r, root))
+    alpha = _only(alpha for alpha in allowed if found.alpha.agrees(Estimate(alpha.value, 0)))
+    if found.alpha.error > 0.5 or not alpha:
+        return found
+    known["alpha"] = alpha.value
+    return evolve(_fit_classes(terms, found.period, found.r, known), exact_mu=mu, exact_alpha=alpha)
+
+
+def _only(candidates: Iterable[Algebraic]) -> Algebraic | None:
+    distinct = set(candidates)
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+def _arb(fraction: Fraction) -> arb:
+    return arb(fraction.numerator) / fraction.denominator

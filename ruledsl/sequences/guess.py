@@ -1,0 +1,104 @@
+"""All that can be guessed from some terms, the simplest first."""
+
+import sympy
+from attrs import frozen
+
+from ruledsl.errors import UnsupportedError
+from ruledsl.sequences.extension import extended
+from ruledsl.sequences.findings import Findings
+from ruledsl.sequences.guessing.algebraic import GuessedEquation, guess_equation
+from ruledsl.sequences.guessing.evidence import Evidence, Failure, Shape
+from ruledsl.sequences.guessing.recurrences import UNKNOWNS, GuessedRecurrence, guess_recurrence
+from ruledsl.sequences.recurrence import Recurrence
+from ruledsl.sequences.terms import Terms
+
+# An algebraic equation is seldom larger than the recurrence, unless both are small.
+_SMALL_EQUATION = 150
+
+
+@frozen(repr=False)
+class Guess:
+    """What the terms suggest. It is false if they suggest nothing, and prints as a report."""
+
+    _findings: Findings
+
+    @property
+    def terms(self) -> Terms:
+        return self._findings.terms
+
+    @property
+    def recurrence(self) -> Recurrence | None:
+        linear = self._findings.linear
+        return linear.recurrence if isinstance(linear, GuessedRecurrence) else None
+
+    @property
+    def evidence(self) -> Evidence | None:
+        """The number of terms that determine the recurrence, and of spare terms that confirm it."""
+        linear = self._findings.linear
+        return linear.evidence if isinstance(linear, GuessedRecurrence) else None
+
+    @property
+    def series(self) -> sympy.Expr | None:
+        """F(x), the sum of a(n) x^n, if it is rational."""
+        equation = self._expression("rational")
+        return None if equation is None else equation.rhs
+
+    @property
+    def algebraic_equation(self) -> sympy.Eq | None:
+        return self._expression("algebraic")
+
+    @property
+    def differential_equation(self) -> sympy.Eq | None:
+        return self._expression("differential")
+
+    def extend(self, n: int) -> list[int]:
+        """The terms from the first to a(n). Those past the given ones are conjectural."""
+        if self.recurrence is None:
+            raise UnsupportedError("no recurrence was found, so the terms cannot be continued")
+        return list(extended(self.recurrence, self._findings.basis, n).values)
+
+    def report(self, format: str = "text") -> str:
+        """As text, latex, sympy, maple, mathematica, sage or json."""
+        return self._findings.written(format)
+
+    def _expression(self, kind: str) -> sympy.Eq | None:
+        statement = self._findings.statements().get(kind)
+        return statement.relation.expression() if statement else None
+
+    def __bool__(self) -> bool:
+        return self.recurrence is not None or isinstance(self._findings.algebraic, GuessedEquation)
+
+    def __repr__(self) -> str:
+        return self.report()
+
+    def _repr_markdown_(self) -> str:
+        return self.report("markdown")
+
+
+def guess_terms(terms: Terms, *, unknowns: int = UNKNOWNS) -> Guess:
+    """Look for a rational series; failing that, for an algebraic equation and for a recurrence."""
+    return Guess(_search(terms, unknowns))
+
+
+def _search(terms: Terms, unknowns: int) -> Findings:
+    linear = guess_recurrence(terms, unknowns=unknowns, constant=True)
+    if isinstance(linear, Failure):
+        linear = guess_recurrence(terms, unknowns=unknowns)
+    if isinstance(linear, GuessedRecurrence):
+        recurrence = linear.recurrence
+        # If p_0 falls short of the full degree, the terms grow like a power of n!.
+        if recurrence.degree == 0 or len(recurrence.coefficients[0]) <= recurrence.degree:
+            return Findings(terms, linear, None, terms)
+        size = max(_SMALL_EQUATION, Shape(recurrence.order, recurrence.degree).unknowns)
+        return Findings(terms, linear, guess_equation(terms, unknowns=min(size, unknowns)), terms)
+    equation = guess_equation(terms, unknowns=unknowns)
+    if isinstance(equation, GuessedEquation):
+        # An algebraic series has a recurrence, though it may take more terms to see it.
+        longer: Terms | None = terms
+        while longer and len(longer.support()) < unknowns:
+            longer = equation.continued(longer, longer.last + len(longer.values))
+            if longer and isinstance(found := guess_recurrence(longer, unknowns=unknowns), GuessedRecurrence):
+                return Findings(
+                    terms, GuessedRecurrence(found.recurrence, equation.evidence), equation, longer
+                )
+    return Findings(terms, linear, equation, terms)
