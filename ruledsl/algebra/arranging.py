@@ -1,15 +1,15 @@
 """Arranging a sum as a paper prints it: common factors pulled out, and nothing expanded."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import gcd, lcm
 from typing import TypeAlias
 
 import sympy
 from attrs import evolve
 
-from ruledsl.algebra.equation import Product, Sum
 from ruledsl.algebra.sections import Section, variables
+from ruledsl.algebra.sums import OMEGA, Product, Sum
 
 Powers: TypeAlias = dict[sympy.Expr, sympy.Rational]
 
@@ -19,7 +19,9 @@ _FIRST_VARIABLES = {variable: place for place, variable in enumerate(variables(5
 
 
 def rank(base: sympy.Expr) -> tuple[int, int, str]:
-    """The order of factors: numbers, x, y, z, other variables, then brackets."""
+    """The order of factors: numbers, omega, x, y, z, other variables, then brackets."""
+    if base == OMEGA:
+        return 0, 1, ""
     if base.is_Symbol:
         return 1, _FIRST_VARIABLES.get(base, len(_FIRST_VARIABLES)), base.name
     return (0, 0, "") if base.is_number else (2, len(base.args), str(base))
@@ -31,14 +33,41 @@ def monomial(term: sympy.Expr, operand: Section | None = None) -> Product:
 
 
 def monomials(polynomial: sympy.Expr) -> Sum:
-    """The terms in ascending order, as in 1 - y and z - y."""
+    """The terms in ascending order. Brackets are normalised by it, to 1 - y and z - y."""
     order = sorted(polynomial.free_symbols, key=rank)
 
     def key(term: Product) -> list[sympy.Rational]:
         exponents = [dict(term.powers).get(variable, 0) for variable in order]
-        return [sum(exponents), *exponents]
+        return [sum(exponents) - dict(term.powers).get(OMEGA, 0), *exponents]
 
     return tuple(sorted((monomial(term) for term in sympy.Add.make_args(polynomial) if term != 0), key=key))
+
+
+def readable(polynomial: sympy.Expr) -> Sum:
+    """The terms as one writes them: by degree, y before z, and a positive term first."""
+    order = sorted(polynomial.free_symbols - {OMEGA}, key=rank)
+
+    def key(term: Product) -> list[sympy.Rational]:
+        exponents = [dict(term.powers).get(variable, 0) for variable in order]
+        return [sum(exponents), bool(term.number < 0), *(-exponent for exponent in exponents)]
+
+    terms = sorted(monomials(polynomial), key=key)
+    lead = next((term for term in terms if term.number > 0), None)
+    return tuple(sorted(terms, key=lambda term: term is not lead))
+
+
+def quotient(function: sympy.Expr) -> Product:
+    """A rational function other than 0, factored. A minus sign goes into a bracket, if one can take it."""
+    product = monomial(sympy.Integer(1))
+    for factor in sympy.Mul.make_args(sympy.factor(function)):
+        base, exponent = factor.as_base_exp()
+        product = (
+            times(product, factored(base), exponent) if base.is_Add else times(product, monomial(factor))
+        )
+    for base, exponent in sorted(product.powers, key=lambda power: -power[1]):
+        if product.number < 0 and exponent % 2 and any(term.number < 0 for term in monomials(base)):
+            return _over(product, sympy.Integer(-1), {base: exponent, -base: -exponent})
+    return product
 
 
 def factored(polynomial: sympy.Expr, operand: Section | None = None) -> Product:
@@ -56,6 +85,15 @@ def times(first: Product, second: Product, exponent: int = 1) -> Product:
     """`first * second^exponent`, with the operand of the first."""
     powers = {base: -exponent * power for base, power in second.powers}
     return _over(first, second.number**-exponent, powers)
+
+
+def opened(products: Sum) -> Iterator[Product]:
+    """The sum with its brackets opened, so that no operand is a sum."""
+    for product in products:
+        if isinstance(product.operand, tuple):
+            yield from (times(inner, product) for inner in opened(product.operand))
+        else:
+            yield product
 
 
 def fraction(summands: Iterable[Product], operand: Section | None) -> Product | None:
@@ -121,5 +159,10 @@ def _over(term: Product, number: sympy.Rational, powers: Mapping[sympy.Expr, sym
 
 
 def _product(number: sympy.Rational, powers: Powers, operand: Section | Sum | None) -> Product:
+    powers = dict(powers)
+    for base in powers:
+        if base.is_Integer:
+            whole, powers[base] = divmod(powers[base], 1)
+            number *= base**whole
     bases = sorted((base for base in powers if powers[base]), key=rank)
     return Product(number, tuple((base, sympy.Rational(powers[base])) for base in bases), operand)

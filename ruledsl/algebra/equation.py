@@ -1,80 +1,18 @@
-"""A functional equation, in the shape in which a paper prints it."""
-
-from collections.abc import Iterator
-from typing import TypeAlias
+"""The functional equations of a rule, with what is known about them."""
 
 import sympy
 from attrs import frozen
 
-from ruledsl.algebra.sections import Section, Unknown
-
-OMEGA = sympy.Symbol("omega")
-
-
-@frozen
-class Product:
-    """`number * product(base ^ exponent) * operand`. With no operand it is a known function."""
-
-    number: sympy.Rational
-    powers: tuple[tuple[sympy.Expr, sympy.Rational], ...]
-    operand: "Section | Sum | None" = None
-
-    @property
-    def coefficient(self) -> sympy.Expr:
-        return sympy.Mul(self.number, *(base**exponent for base, exponent in self.powers))
-
-
-Sum: TypeAlias = tuple[Product, ...]
-
-
-def leaves(products: Sum) -> Iterator[tuple[sympy.Expr, Section | None]]:
-    """The sum with its brackets opened: a coefficient for each mention of a section."""
-    for product in products:
-        if isinstance(product.operand, tuple):
-            yield from ((product.coefficient * inner, leaf) for inner, leaf in leaves(product.operand))
-        else:
-            yield product.coefficient, product.operand
-
-
-def expression(products: Sum) -> sympy.Expr:
-    def operand(inner: Section | Sum | None) -> sympy.Expr:
-        return 1 if inner is None else inner.expression() if isinstance(inner, Section) else expression(inner)
-
-    return sympy.Add(*(product.coefficient * operand(product.operand) for product in products))
-
-
-def explicit(formula: sympy.Expr, unity: int) -> sympy.Expr:
-    """The formula with exp(2 pi i / unity) for omega, in radicals where those are simple."""
-    if unity <= 2:
-        return formula
-    root = sympy.exp(2 * sympy.pi * sympy.I / unity)
-    return formula.xreplace({OMEGA: root.expand(complex=True) if unity in (3, 6) else root})
-
-
-@frozen
-class Line:
-    """`unknown = right`."""
-
-    unknown: Unknown
-    right: Sum
-
-    @property
-    def roots(self) -> sympy.Expr:
-        return sympy.Add(*(coefficient for coefficient, leaf in leaves(self.right) if leaf is None))
-
-    @property
-    def terms(self) -> dict[Section, sympy.Expr]:
-        """The coefficient of each section. The right side is `roots` plus the sum of these products."""
-        terms: dict[Section, sympy.Expr] = {}
-        for coefficient, leaf in leaves(self.right):
-            if leaf is not None:
-                terms[leaf] = terms.get(leaf, 0) + coefficient
-        return terms
+from ruledsl.algebra.notation import Notation
+from ruledsl.algebra.pages import Row, notebook, typeset
+from ruledsl.algebra.paper import notation
+from ruledsl.algebra.sections import Unknown
+from ruledsl.algebra.sums import Line, explicit, expression
 
 
 @frozen(repr=False)
 class Equation:
-    """The equations of a rule: a line for each colour, and a line `total` for the counted nodes, F(x).
+    """A line for each colour, and a line `total` for F(x), the series of the counted nodes.
 
     They are proved, given the `facts` about labels, which are proved by induction. They were also checked
     against the label tables up to the level `checked`. In the lines, omega is exp(2 pi i / unity).
@@ -96,6 +34,56 @@ class Equation:
         """`F(x) = ...`, the series of the counts in terms of the unknowns."""
         return self._equality(self.total)
 
+    def show(self, *, format: str = "text") -> str:
+        """The equations as text, latex, sympy, maple, mathematica or sage."""
+        written = self.notation(format)
+        return typeset([self._rows(written), *([] if format == "sympy" else self.remarks())], written)
+
+    def notation(self, form: str) -> Notation:
+        return notation(form, (*self.lines, self.total), self.unity)
+
+    def remarks(self) -> list[str]:
+        """What the symbols stand for, and how the equations are known."""
+        text = self.notation("text")
+        remarks = [_meaning(line.unknown, text) for line in self.lines]
+        remarks.append("F(x) is the series of the counts.")
+        if self.unity > 2:
+            remarks.append(f"omega is exp(2 pi i/{self.unity}).")
+        remarks += [f"Proved by induction over the rule: {fact}." for fact in self.facts]
+        return [*remarks, f"Proved, and checked against the label tables to level {self.checked}."]
+
+    def report(self) -> dict[str, object]:
+        """The equations as plain data, with formulas in sympy's syntax."""
+        *rows, total = self._rows(self.notation("sympy"))
+        return {
+            "equations": [
+                {"colour": line.unknown.colour, "left": left, "right": right}
+                for line, (left, right) in zip(self.lines, rows, strict=True)
+            ],
+            "series": total.right,
+            "facts": list(self.facts),
+            "checked": self.checked,
+        }
+
+    def __repr__(self) -> str:
+        return self.show()
+
+    def _repr_latex_(self) -> str:
+        return notebook([self._rows(self.notation("latex"))])
+
+    def _rows(self, written: Notation) -> list[Row]:
+        rows = [
+            Row(written.section(line.unknown.whole), written.iteration(line.right)) for line in self.lines
+        ]
+        return [*rows, Row(written.section(self.total.unknown.whole), written.sum(self.total.right))]
+
     def _equality(self, line: Line) -> sympy.Eq:
         right = explicit(expression(line.right), self.unity)
         return sympy.Eq(line.unknown.whole.expression(), right, evaluate=False)
+
+
+def _meaning(unknown: Unknown, text: Notation) -> str:
+    powers = zip(unknown.variables, ("level", *unknown.parts), strict=True)
+    monomial = " ".join(f"{variable}^{part}" for variable, part in powers)
+    label = f"{unknown.colour}({','.join(unknown.parts)})"
+    return f"{text.section(unknown.whole)} is the sum of {monomial} over the nodes {label}."

@@ -20,17 +20,19 @@ def variables(arity: int) -> tuple[sympy.Symbol, ...]:
 class Unknown:
     """The sum of x^level y^h z^k ... over the nodes of a colour. Its name is an ASCII identifier.
 
+    `parts` are the rule's names for the parts of a label.
     `least` and `greatest` are proved bounds on the exponent of each variable, x first, or None.
     """
 
     name: str
     colour: str
+    parts: tuple[str, ...]
     least: tuple[int | None, ...]
     greatest: tuple[int | None, ...]
 
     @property
     def variables(self) -> tuple[sympy.Symbol, ...]:
-        return variables(len(self.least) - 1)
+        return variables(len(self.parts))
 
     @property
     def function(self) -> sympy.FunctionClass:

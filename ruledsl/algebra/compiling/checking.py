@@ -14,8 +14,8 @@ from typing import TypeAlias
 import sympy
 from flint import acb, arb, ctx, fmpq
 
-from ruledsl.algebra.equation import OMEGA, Line, leaves
 from ruledsl.algebra.sections import Section, variables
+from ruledsl.algebra.sums import OMEGA, Line, leaves
 from ruledsl.engine.reference import label_tables, total
 from ruledsl.errors import LimitError
 from ruledsl.limits import allowed, limit
@@ -39,7 +39,10 @@ class Tables:
         self.continued: Series = {colour: {} for colour in rule.arities()}
         self.counts: dict[tuple[int, ...], int] = {}
         self.last = rule.first_level - 1
-        self._growth, self._born = Growth(rule), [((r.level, *r.label.parts), r.label.colour, r.multiplicity) for r in rule.roots]
+        self._growth, self._born = (
+            Growth(rule),
+            [((r.level, *r.label.parts), r.label.colour, r.multiplicity) for r in rule.roots],
+        )
         self._fill(rule)
         for colour, series in self.series.items():
             self.continued[colour] |= series

@@ -8,8 +8,8 @@ import sympy
 
 from ruledsl.algebra.arranging import arranged, factored, fraction, monomial, monomials, times
 from ruledsl.algebra.compiling.regions import RawTerm, Rotated
-from ruledsl.algebra.equation import OMEGA, Product, Sum
 from ruledsl.algebra.sections import Section, Slot, Value
+from ruledsl.algebra.sums import OMEGA, Product, Sum
 
 
 def unity(terms: Iterable[RawTerm]) -> int:
@@ -18,7 +18,7 @@ def unity(terms: Iterable[RawTerm]) -> int:
 
 
 def collected(families: Iterable[Sequence[RawTerm]], order: int) -> Sum:
-    """Families that are multiples of the same single section, such as the steps of a walk, share a product."""
+    """Families that are multiples of the same single section, as the steps of a walk are, share a term."""
     groups: dict[Section | int, list[Product]] = {}
     for number, family in enumerate(families):
         terms = _by_section(family, order)

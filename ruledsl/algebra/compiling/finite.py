@@ -3,9 +3,9 @@
 import sympy
 
 from ruledsl.algebra.arranging import factored
-from ruledsl.algebra.compiling.unknowns import unknown_names
-from ruledsl.algebra.equation import Sum
+from ruledsl.algebra.compiling.unknowns import part_names, unknown_names
 from ruledsl.algebra.sections import Coefficient, Section, Unknown, Value, X, variables
+from ruledsl.algebra.sums import Sum
 from ruledsl.model.growth import Growth
 from ruledsl.model.reachable import Node, Search, level_matters
 from ruledsl.model.rule import Label, Rule
@@ -25,7 +25,11 @@ def finite_sides(rule: Rule, search: Search) -> tuple[dict[Unknown, Sum], Sum, l
         parts = [node.label.parts for node in search.found if node.label.colour == colour]
         columns = list(zip(*parts or [(0,) * rule.arities()[colour]], strict=True))
         unknowns[colour] = Unknown(
-            name, colour, (rule.first_level, *map(min, columns)), (None, *map(max, columns))
+            name,
+            colour,
+            part_names(rule, colour),
+            (rule.first_level, *map(min, columns)),
+            (None, *map(max, columns)),
         )
 
     def section(node: Node) -> Section:
@@ -45,7 +49,7 @@ def finite_sides(rule: Rule, search: Search) -> tuple[dict[Unknown, Sum], Sum, l
         counted = [(X ** (by_level * n.level), section(n)) for n in nodes if growth.counted(*n)]
     else:
         one = sympy.Integer(1)
-        counted = [(one, Section(u, (Value(X), *[Value(one)] * (len(u.least) - 1)))) for u in sides]
+        counted = [(one, Section(u, (Value(X), *[Value(one)] * len(u.parts)))) for u in sides]
     return sides, tuple(factored(*term) for term in counted), [_listed(sorted({n.label for n in nodes}))]
 
 

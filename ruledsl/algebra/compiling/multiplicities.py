@@ -80,7 +80,9 @@ def _product(splitter: Splitter, operation: Operation, factors: list[list[Weight
         result = _sum([left * right for left in result for right in factor])
         degrees = [sympy.total_degree(weight.factor) for weight in result]
         if max([len(result) - 1, *degrees]) > _HIGHEST_DEGREE:
-            splitter.give_up(region, f"this multiplicity has a degree above {_HIGHEST_DEGREE}", operation.span)
+            splitter.give_up(
+                region, f"this multiplicity has a degree above {_HIGHEST_DEGREE}", operation.span
+            )
             return
     yield region, result
 
@@ -112,7 +114,9 @@ def _exponential(splitter: Splitter, operation: Operation, base: int, power: Aff
 
 def _binomial(splitter: Splitter, operation: Operation, scope: Scope, region: Region) -> Cases:
     for case, (top, bottom) in splitter.forms(operation.operands, scope, region):
-        small = next((b for b in (bottom, top - bottom) if not b.terms and b.constant <= _HIGHEST_DEGREE), None)
+        small = next(
+            (b for b in (bottom, top - bottom) if not b.terms and b.constant <= _HIGHEST_DEGREE), None
+        )
         if small is None or small.constant < 0:
             yield from _affine(splitter, operation, scope, case)
             continue
@@ -132,7 +136,9 @@ def _division(splitter: Splitter, operation: Operation, scope: Scope, region: Re
             yield from _divided(splitter, operation, dividend, divisor.constant, part)
 
 
-def _divided(splitter: Splitter, operation: Operation, dividend: sympy.Expr, by: int, region: Region) -> Cases:
+def _divided(
+    splitter: Splitter, operation: Operation, dividend: sympy.Expr, by: int, region: Region
+) -> Cases:
     symbols = sorted(dividend.free_symbols, key=str)
     period = abs(by) * lcm(*(value.q for value in dividend.as_coefficients_dict().values()))
     if not 0 < period ** len(symbols) <= _MOST_RESIDUES:

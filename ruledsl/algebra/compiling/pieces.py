@@ -136,7 +136,9 @@ class Cutter:
                     yield from self._under(clauses[1:], family, scope, part)
             return
         span = clause.span or family.span
-        for case, (first, last, by) in splitter.forms((clause.first, clause.last, clause.step), scope, region):
+        for case, (first, last, by) in splitter.forms(
+            (clause.first, clause.last, clause.step), scope, region
+        ):
             steps = splitter.constants(by, case)
             if steps is None:
                 splitter.give_up(case, "the step of this run depends on the labels", span)

@@ -97,7 +97,13 @@ def raw_terms(cell: Cell, unknown: Unknown, invariant: Invariant) -> Iterator[Ra
             ]
             for choice in product(*choices):
                 factors, turns, slots = zip(*choice, strict=True)
-                yield RawTerm(sympy.Mul(number, constant, *factors), sum(turns) % 1, weight.poles, unknown, slots)
+                yield RawTerm(
+                    sympy.Mul(number, constant, *factors),
+                    sum(turns, Fraction(0)) % 1,
+                    weight.poles,
+                    unknown,
+                    slots,
+                )
 
 
 def _in_labels(weight: Weight, cell: Cell) -> sympy.Expr:

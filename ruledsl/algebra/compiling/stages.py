@@ -6,8 +6,9 @@ from ruledsl.algebra.arranging import monomials
 from ruledsl.algebra.compiling.checking import Tables, agrees
 from ruledsl.algebra.compiling.finite import finite_sides, monomial_of
 from ruledsl.algebra.compiling.symbolic import symbolic_sides
-from ruledsl.algebra.equation import OMEGA, Equation, Line, Sum, leaves
+from ruledsl.algebra.equation import Equation
 from ruledsl.algebra.sections import Unknown, Value
+from ruledsl.algebra.sums import OMEGA, Line, Sum, leaves
 from ruledsl.errors import UnsupportedError
 from ruledsl.model.growth import Growth
 from ruledsl.model.reachable import Search, level_matters, search
@@ -24,7 +25,7 @@ def compile_rule(rule: Rule) -> Equation:
     tables = Tables(rule)
     sides, counted, facts, unity = _sides(rule)
     lines = tuple(Line(unknown, _roots(rule, unknown.colour) + side) for unknown, side in sides.items())
-    total = Line(Unknown("F", "", (rule.first_level,), (None,)), counted)
+    total = Line(Unknown("F", "", (), (rule.first_level,), (None,)), counted)
     if not agrees(lines, total, unity, tables):
         raise UnsupportedError(
             "the equation that was derived disagrees with the rule's label tables, so it is withheld",
@@ -51,8 +52,8 @@ def _sides(rule: Rule) -> tuple[dict[Unknown, Sum], Sum, list[str], int]:
 
 def _raise_fault(rule: Rule, found: Search) -> None:
     """Raise the rule's own error, if the search met one that no mark can cancel."""
-    children = [child for children in found.children.values() for child in children]
-    if found.faulty and all(node.multiplicity >= 0 for node in (*rule.roots, *children)):
+    multiplicities = [child.multiplicity for children in found.children.values() for child in children]
+    if found.faulty and min(multiplicities + [root.multiplicity for root in rule.roots]) >= 0:
         growth = Growth(rule)
         growth.counted(*found.faulty[0])
         growth.children(*found.faulty[0])

@@ -13,8 +13,8 @@ from ruledsl.algebra.compiling.regions import RawTerm, UnprovedError, raw_terms,
 from ruledsl.algebra.compiling.summation import first_cell, sum_indices
 from ruledsl.algebra.compiling.unknowns import part_names, statements, unknown_names
 from ruledsl.algebra.compiling.weights import Weight
-from ruledsl.algebra.equation import Sum
 from ruledsl.algebra.sections import Coefficient, Unknown, variables
+from ruledsl.algebra.sums import Sum
 from ruledsl.errors import UnsupportedError
 from ruledsl.model.bounds import empty, extent, shadow
 from ruledsl.model.invariants import Invariant, Point, coordinate, coordinates, invariants
@@ -84,7 +84,9 @@ def _rule_out(hazards: list[Hazard], colour: str, invariant: Invariant) -> None:
 def _sides(
     rule: Rule, pieces: list[Piece], proved: Mapping[str, Invariant]
 ) -> tuple[dict[Unknown, Sum], Sum, list[str], int]:
-    unknowns = {colour: _unknown(name, colour, proved[colour]) for colour, name in unknown_names(proved).items()}
+    unknowns = {
+        colour: _unknown(rule, name, colour, proved[colour]) for colour, name in unknown_names(proved).items()
+    }
     # The key is the family itself and not its value, since a rule may list the same child twice.
     families: dict[str | None, dict[tuple[str, int], list[RawTerm]]] = {c: {} for c in (*unknowns, None)}
     room = _MOST_TERMS
@@ -104,9 +106,10 @@ def _sides(
     return sides, collected(families[None].values(), order), list(_facts(rule, proved)), order
 
 
-def _unknown(name: str, colour: str, invariant: Invariant) -> Unknown:
+def _unknown(rule: Rule, name: str, colour: str, invariant: Invariant) -> Unknown:
     bounds = [extent(invariant.system(), part) or (0, 0) for part in coordinates(len(invariant.congruences))]
-    return Unknown(name, colour, tuple(low for low, _ in bounds), tuple(high for _, high in bounds))
+    least, greatest = zip(*bounds, strict=True)
+    return Unknown(name, colour, part_names(rule, colour), least, greatest)
 
 
 def _terms(piece: Piece, unknown: Unknown, invariant: Invariant) -> Iterator[RawTerm]:

@@ -20,18 +20,18 @@ def unknown_names(colours: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def part_names(rule: Rule, colour: str) -> list[str]:
+def part_names(rule: Rule, colour: str) -> tuple[str, ...]:
     """The names that the rule gives to the parts of a label, where a left side names them all plainly."""
     arity = rule.arities()[colour]
     for production in rule.productions:
         left = production.left
         names = [part.name for part in left.parts if part.name and (part.scale, part.offset) == (1, 0)]
         if left.colour == colour and len(set(names) - {"n"}) == arity and "".join(names).isascii():
-            return names
-    return [*"hk"[2 - arity :]] if arity <= 2 else [f"k{place}" for place in range(1, arity + 1)]
+            return tuple(names)
+    return tuple("hk"[2 - arity :] if arity <= 2 else (f"k{place}" for place in range(1, arity + 1)))
 
 
-def statements(invariant: Invariant, parts: list[str], with_level: bool) -> Iterator[str]:
+def statements(invariant: Invariant, parts: tuple[str, ...], with_level: bool) -> Iterator[str]:
     """The invariant in the syntax of a guard, with n for the level."""
     names = {coordinate(place): name for place, name in enumerate(["n", *parts])}
 

@@ -1,0 +1,151 @@
+"""How fast the excursions of a walk in the quarter plane grow.
+
+Let Q(a, b) be the sum of a^i b^j over the steps, and take it and its derivatives at its one critical point
+with a, b > 0. By the theorem of Denisov and Wachtel, the number of excursions of n steps is about
+C Q^n n^alpha, for those n that allow any, where alpha = -1 - pi / arccos(-c) and c = Q_ab / sqrt(Q_aa Q_bb).
+By the argument of Bostan, Raschel and Salvy, their series is not D-finite if alpha is irrational. That is so
+unless exp(2i arccos(c)) is a root of unity, which the minimal polynomial of c^2 decides.
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import TypeAlias, TypeVar
+
+import sympy
+from attrs import frozen
+from flint import arb, ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+
+from ruledsl.errors import UnsupportedError
+
+Steps: TypeAlias = Mapping[tuple[int, int], int]
+_Candidate = TypeVar("_Candidate")
+
+T = sympy.Symbol("t")
+LONGEST_STEP = 3
+_DIGITS = 30
+_PRECISION = 2000
+_RING = fmpz_mpoly_ctx.get(("a", "b", "t"))
+
+
+@frozen
+class Excursions:
+    """The growth constant, its minimal polynomial in t, and the exponent: a Rational, or else a Float."""
+
+    growth: sympy.Expr
+    polynomial: sympy.Expr
+    exponent: sympy.Expr
+
+    @property
+    def irrational(self) -> bool:
+        """Whether the exponent is proved irrational. Otherwise it is proved rational."""
+        return not self.exponent.is_Rational
+
+
+def obstacle(steps: Steps) -> str | None:
+    """Why the asymptotics of excursions cannot be derived for these steps, if they cannot."""
+    moves = [step for step in steps if any(step)]
+    normals = [(sign * j, -sign * i) for i, j in moves for sign in (1, -1)]
+    if not moves or any(all(u * i + v * j >= 0 for i, j in moves) for u, v in normals):
+        return "the steps lie in a half-plane"
+    if not any(min(step) >= 0 for step in moves) or not any(max(step) <= 0 for step in moves):
+        return "no excursion leaves the origin"
+    if max(abs(size) for step in moves for size in step) > LONGEST_STEP:
+        return f"a step is longer than {LONGEST_STEP}"
+    return None
+
+
+def excursions(steps: Steps) -> Excursions:
+    """The asymptotics of excursions, for steps that meet no `obstacle`.
+
+    >>> found = excursions({(-1, 0): 1, (0, -1): 1, (1, 1): 1})
+    >>> found.growth, found.exponent
+    (3, -5/2)
+    """
+
+    def moment(p: int, q: int) -> fmpz_mpoly:
+        """The sum of i^p j^q a^i b^j, times a monomial. At the critical point it serves as a derivative."""
+        terms = {(i + LONGEST_STEP, j + LONGEST_STEP, 0): m * i**p * j**q for (i, j), m in steps.items()}
+        return _RING.from_dict(terms)
+
+    with ctx.workprec(_PRECISION):
+        point = _CriticalPoint(moment(1, 0), moment(0, 1))
+        above, below = moment(0, 0), _RING.from_dict({(LONGEST_STEP, LONGEST_STEP, 0): 1})
+        polynomial = sympy.Poly(list(map(int, reversed(point.minimal(above, below).coeffs()))), T)
+        growth = sympy.roots(polynomial).popitem()[0] if polynomial.degree() == 1 else None
+        variances = moment(2, 0) * moment(0, 2)
+        angle = (-point.value(moment(1, 1)) / point.value(variances).sqrt()).acos() / arb.pi()
+        order = _order_of_rotation(point.minimal(moment(1, 1) ** 2, variances))
+        exponent = -1 - sympy.Rational(order, int((angle * order).unique_fmpz())) if order else None
+        return Excursions(
+            growth or _float(point.value(above) / point.value(below)),
+            polynomial.as_expr(),
+            exponent or _float(-1 - 1 / angle),
+        )
+
+
+def _order_of_rotation(minimal: fmpz_poly) -> int:
+    """The order of s as a root of unity, or 0, where c^2 = (s + 1)^2 / 4s has this minimal polynomial."""
+    above, below, degree = fmpz_poly([1, 2, 1]), fmpz_poly([0, 4]), minimal.degree()
+    terms = (c * above**power * below ** (degree - power) for power, c in enumerate(minimal.coeffs()))
+    in_s = sum(terms, fmpz_poly())
+    return max(int(factor.is_cyclotomic()) for factor, _ in in_s.factor()[1])
+
+
+class _CriticalPoint:
+    """The one common zero with a, b > 0 of two polynomials. Balls pick it out among the exact candidates."""
+
+    def __init__(self, first: fmpz_mpoly, second: fmpz_mpoly) -> None:
+        common = first.gcd(second)
+        first, second = first / common, second / common
+        roots = [_positive_roots(first.resultant(second, name)) for name in "ba"]
+        self._of_a, self._point = _only(
+            (minimal, (a, b))
+            for (minimal, a), (_, b) in product(*roots)
+            if all(_value(gradient, a, b).contains(0) for gradient in (first, second))
+        )
+        curves = [f for f, _ in (first * second).factor()[1] if f.degrees()[1] and self.value(f).contains(0)]
+        self._curve = curves[0]
+
+    def value(self, polynomial: fmpz_mpoly) -> arb:
+        return _value(polynomial, *self._point)
+
+    def minimal(self, above: fmpz_mpoly, below: fmpz_mpoly) -> fmpz_poly:
+        """The minimal polynomial of the value of a quotient."""
+        common = above.gcd(below)
+        relation = (below / common * _RING.gen(2) - above / common).resultant(self._curve, "b")
+        # Another point of the curve with the same a may make the quotient 0/0.
+        while relation % self._of_a == 0:
+            relation /= self._of_a
+        value = self.value(above) / self.value(below)
+        factors = _univariate(relation.resultant(self._of_a, "a")).factor()[1]
+        return _only(factor for factor, _ in factors if arb(factor(value)).contains(0))
+
+
+def _positive_roots(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, arb]]:
+    """The positive roots of a polynomial in one variable, each with its minimal polynomial."""
+    return [
+        (factor, root.real)
+        for factor, _ in polynomial.factor()[1]
+        for root, _ in _univariate(factor).complex_roots()
+        if root.imag == 0 and root.real > 0
+    ]
+
+
+def _univariate(polynomial: fmpz_mpoly) -> fmpz_poly:
+    coefficients = {sum(exponents): number for exponents, number in polynomial.terms()}
+    return fmpz_poly([coefficients.get(power, 0) for power in range(max(coefficients) + 1)])
+
+
+def _value(polynomial: fmpz_mpoly, a: arb, b: arb) -> arb:
+    return sum((number * a ** int(i) * b ** int(j) for (i, j, _), number in polynomial.terms()), arb(0))
+
+
+def _only(candidates: Iterable[_Candidate]) -> _Candidate:
+    found = list(candidates)
+    if len(found) != 1:
+        raise UnsupportedError("the critical point of this walk could not be told from its conjugates")
+    return found[0]
+
+
+def _float(ball: arb) -> sympy.Float:
+    return sympy.Float(ball.str(_DIGITS, radius=False), _DIGITS)
