@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ruledsl.errors import Source, Span
 from ruledsl.text.integers import integer
 
-MINUS = "-−–"
+MINUS = r"\-−–"
 NUMBER = rf"[+{MINUS}]?[0-9]+"
 # \s covers no-break spaces, but not those of no width.
 BLANK = r"\s\u200b\u2060\ufeff"
