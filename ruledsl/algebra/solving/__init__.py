@@ -1,0 +1,1 @@
+"""From a functional equation to its series, a formula for the terms, and a proved recurrence."""

@@ -1,0 +1,56 @@
+"""The counts of a rule, which choose among candidates and referee every result."""
+
+from collections.abc import Callable
+
+from flint import fmpq_poly
+
+from ruledsl.algebra.solving.exact.polynomials import Polynomial, degree, variable
+from ruledsl.algebra.solving.exact.ratios import ratio
+from ruledsl.algebra.solving.one_variable.roots import Series, expand
+from ruledsl.errors import UnsupportedError
+from ruledsl.sequences.terms import Terms
+
+_LEAST_LEVELS = 30
+
+
+class Counts:
+    """The terms from the level `first` on. `count(n)` gives them up to n, and is asked only for more."""
+
+    def __init__(self, first: int, count: Callable[[int], list[int]]) -> None:
+        self.first, self._count = first, count
+        self._known = Terms(first, ())
+
+    @property
+    def known(self) -> Terms:
+        return self.until(self.first)
+
+    def until(self, last: int) -> Terms:
+        """The terms up to this level, or more."""
+        if last > self._known.last:
+            self._known = Terms(self.first, self._count(max(last, self.first + _LEAST_LEVELS - 1)))
+        return self._known
+
+    def double(self) -> None:
+        self.until(self.known.last + len(self.known.values))
+
+    def residual(self, polynomial: Polynomial) -> Series:
+        """A polynomial in x and F, over a power of x, as far as the known terms determine it."""
+        home = polynomial.context()
+        scaled = ratio(polynomial).at(
+            {"F": ratio(variable(home, "F")) * ratio(variable(home, "x")) ** self.first}
+        )
+        top = scaled.numerator / variable(home, "x") ** degree(scaled.numerator.term_content(), "x")
+        return expand(top, {"F": fmpq_poly(list(self.known.values))}, len(self.known.values))
+
+
+def confirm(agrees: bool, what: str) -> None:
+    """Withhold a result that its referee rejects."""
+    if not agrees:
+        raise WithheldError(
+            f"{what} that was derived disagrees with the rule's counts, so it is withheld",
+            hint="this is a fault in ruledsl: please report it, with the rule",
+        )
+
+
+class WithheldError(UnsupportedError):
+    """A fault of the program, which no other method should hide."""

@@ -1,0 +1,1 @@
+"""Exact arithmetic on FLINT: polynomials, rational functions, and linear algebra over them."""

@@ -1,0 +1,60 @@
+"""Gaussian elimination over polynomials, without fractions."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+from ruledsl.algebra.solving.exact.polynomials import Polynomial, content, primitive
+from ruledsl.algebra.solving.exact.ratios import cleared, ratio
+
+Row: TypeAlias = list[Polynomial]
+
+
+def eliminate(
+    rows: Iterable[Row], columns: Iterable[int], invertible: Callable[[Polynomial], bool] = bool
+) -> tuple[dict[int, Row], list[Row]]:
+    """Clear the columns in turn. Returns each column's pivot row, if it has one, and the other rows.
+
+    A row is a linear relation, and every row returned follows from those given. Only what `invertible`
+    accepts is a pivot or a divisor, which matters where the variables stand for algebraic series.
+    """
+    pivots: dict[int, Row] = {}
+    rest = [row for row in rows if any(row)]
+    for column in columns:
+        by_size = sorted((row for row in rest if row[column]), key=lambda row: sum(map(len, row)))
+        if pivot := next((row for row in by_size if invertible(row[column])), None):
+            combined = (_combine(row, pivot, column, invertible) for row in rest if row is not pivot)
+            rest = [row for row in combined if any(row)]
+            pivots[column] = pivot
+    return pivots, rest
+
+
+def _combine(row: Row, pivot: Row, column: int, invertible: Callable[[Polynomial], bool]) -> Row:
+    if not row[column]:
+        return row
+    keep, remove = primitive([pivot[column], row[column]])
+    combined = [keep * mine - remove * other for mine, other in zip(row, pivot, strict=True)]
+    common = content(combined)
+    return [entry / common for entry in combined] if common and invertible(common) else combined
+
+
+def dependence(vectors: Sequence[Row]) -> Row | None:
+    """Coprime weights, not all 0, under which the vectors sum to 0. The last weights are 0 if they can be.
+
+    >>> from ruledsl.algebra.solving.exact.polynomials import ring
+    >>> (n,) = ring("n").gens()
+    >>> dependence([[n, n**2], [n + 1, n**2 + n]])
+    [-n - 1, n]
+    """
+    pivots, _ = eliminate(map(list, zip(*vectors, strict=True)), range(len(vectors)))
+    free = next((column for column in range(len(vectors)) if column not in pivots), None)
+    if free is None:
+        return None
+    home = vectors[0][0].context()
+    weights = [home.constant(int(column == free)) for column in range(len(vectors))]
+    for column in reversed(range(free)):
+        row = pivots[column]
+        rest = sum((entry * weight for entry, weight in zip(row, weights, strict=True)), home.constant(0))
+        solved, scale = cleared([ratio(-rest, row[column]), ratio(home.constant(1))])
+        weights = [weight * scale for weight in weights]
+        weights[column] = solved
+    return weights

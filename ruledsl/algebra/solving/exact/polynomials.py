@@ -1,0 +1,109 @@
+"""Polynomials in several variables over the integers, on FLINT, and their passage to sympy."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy
+from flint import fmpz_mpoly_ctx, fmpz_poly
+
+# FLINT's fmpz_mpoly and its context.
+Polynomial: TypeAlias = Any
+Ring: TypeAlias = Any
+
+
+def ring(*names: str) -> Ring:
+    return fmpz_mpoly_ctx.get(names, "lex")
+
+
+def degree(polynomial: Polynomial, name: str) -> int:
+    """The degree in one variable, and -1 for the zero polynomial."""
+    return int(polynomial.degrees()[polynomial.context().variable_to_index(name)])
+
+
+def variable(home: Ring, name: str) -> Polynomial:
+    return home.gen(home.variable_to_index(name))
+
+
+def coefficients(polynomial: Polynomial, name: str, length: int = 0) -> list[Polynomial]:
+    """The coefficients of name^0, name^1, ..., with zeros added up to `length`.
+
+    >>> x, y = ring("x", "y").gens()
+    >>> coefficients(x * y**2 + 3, "y")
+    [3, 0, x]
+    """
+    home = polynomial.context()
+    place = home.variable_to_index(name)
+    parts: list[dict[tuple[int, ...], int]] = [{} for _ in range(max(length, degree(polynomial, name) + 1))]
+    for exponents, value in polynomial.terms():
+        parts[exponents[place]][(*exponents[:place], 0, *exponents[place + 1 :])] = value
+    return [home.from_dict(part) for part in parts]
+
+
+def univariate(polynomial: Polynomial, name: str) -> fmpz_poly:
+    """A polynomial that holds no other variable, as one in a single variable."""
+    return fmpz_poly([part.leading_coefficient() for part in coefficients(polynomial, name)])
+
+
+def valuation(polynomial: Polynomial, name: str) -> int:
+    """The highest power of the variable that divides a polynomial other than 0."""
+    return degree(polynomial.term_content(), name)
+
+
+def substitute(polynomial: Polynomial, values: Mapping[str, Polynomial]) -> Polynomial:
+    """Replace variables, all at once, by polynomials of the same ring."""
+    home = polynomial.context()
+    return polynomial.compose(*(values.get(name, variable(home, name)) for name in home.names()))
+
+
+def content(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """The greatest common divisor."""
+    return reduce(lambda common, other: common.gcd(other), polynomials)
+
+
+def primitive(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+    common = content(polynomials)
+    return [polynomial / common for polynomial in polynomials] if common else list(polynomials)
+
+
+def remainders(dividends: Sequence[Polynomial], divisor: Polynomial, name: str) -> list[Polynomial]:
+    """The remainders in one variable, all multiplied by one power of the divisor's leading coefficient.
+
+    A linear relation between the dividends modulo the divisor is thus one between the results.
+    """
+    size, unknown = degree(divisor, name), variable(divisor.context(), name)
+    leading, results = coefficients(divisor, name)[-1], list(dividends)
+    while (top := max(degree(result, name) for result in results)) >= size:
+        shifted = divisor * unknown ** (top - size)
+        results = [leading * each - coefficients(each, name, top + 1)[top] * shifted for each in results]
+    return results
+
+
+def expanded(polynomial: Polynomial) -> sympy.Expr:
+    symbols = [sympy.Symbol(name) for name in polynomial.context().names()]
+    return sympy.Add(
+        *(
+            sympy.Mul(int(value), *(symbol ** int(e) for symbol, e in zip(symbols, exponents, strict=True)))
+            for exponents, value in polynomial.terms()
+        )
+    )
+
+
+def factored(numerator: Polynomial, denominator: Polynomial | None = None) -> sympy.Expr:
+    """A polynomial, or a quotient of two, as a product of irreducible factors.
+
+    >>> (n,) = ring("n").gens()
+    >>> factored(2 * n + 2, n**2 - 4)
+    2*(n + 1)/((n - 2)*(n + 2))
+    """
+    constant, factors = sympy.S.One, []
+    for polynomial, sign in ((numerator, 1), (denominator, -1)):
+        if polynomial is not None:
+            number, powers = polynomial.factor()
+            constant *= sympy.Integer(int(number)) ** sign
+            factors += [expanded(base) ** (sign * int(exponent)) for base, exponent in powers]
+    product = sympy.Mul(*factors)
+    # sympy would spread a number over a lone sum.
+    if product.is_Add and abs(constant) != 1:
+        return sympy.Mul(constant, product, evaluate=False)
+    return constant * product

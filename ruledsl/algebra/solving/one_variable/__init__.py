@@ -1,0 +1,1 @@
+"""Rational and algebraic series: finitely many labels, and the kernel method. See `stages`."""

@@ -1,0 +1,95 @@
+"""The minimal polynomial of a series, and its value in radicals, on the branch that the counts select."""
+
+from math import prod
+
+import sympy
+from attrs import evolve
+
+from ruledsl.algebra.arranging import monomials
+from ruledsl.algebra.solving.counts import Counts, confirm
+from ruledsl.algebra.solving.exact.polynomials import (
+    Polynomial,
+    coefficients,
+    degree,
+    expanded,
+    ring,
+    variable,
+)
+from ruledsl.algebra.solving.exact.ratios import ratio
+from ruledsl.algebra.solving.one_variable.kernel_method import Relation
+from ruledsl.algebra.solving.steps import Piece, Template, product, spread, term
+from ruledsl.algebra.sums import expression
+from ruledsl.errors import UnsupportedError
+
+_MOST_CONJUGATES = 60
+_PLANE = ring("F", "x")
+
+
+def minimal_polynomial(relation: Relation, counts: Counts) -> Polynomial:
+    """The irreducible polynomial in x and F that vanishes at the series.
+
+    The product of the relation's conjugates vanishes. The counts prove that all its factors but one do not.
+    """
+    if (conjugates := prod(factor.conjugates for factor in relation.factors)) > _MOST_CONJUGATES:
+        raise UnsupportedError(
+            f"its series is algebraic, but its polynomial is a factor of one of degree {conjugates}, and only"
+            f" those up to degree {_MOST_CONJUGATES} are computed"
+        )
+    candidates = [base for base, _ in _norm(relation).factor()[1] if degree(base, "F") > 0]
+    while len(candidates := [each for each in candidates if not counts.residual(each)]) > 1:
+        counts.double()
+    confirm(bool(candidates), "the polynomial")
+    return candidates[0]
+
+
+def _norm(relation: Relation) -> Polynomial:
+    """The product of the conjugates other than 0: with t added to each, the lowest coefficient in t."""
+    home = ring(*relation.polynomial.context().names(), "t")
+    for nudge in (home.constant(0), variable(home, "t")):
+        norm = relation.polynomial.project_to_context(home) + nudge
+        for factor in relation.factors:
+            norm = factor.eliminate(norm)
+        if norm:
+            break
+    return next(filter(None, coefficients(norm, "t"))).project_to_context(_PLANE)
+
+
+def normalised(minimal: Polynomial) -> Polynomial:
+    """The polynomial or its negative: the one whose coefficient of the highest power of F starts above 0."""
+    return minimal * _sign(coefficients(minimal, "F")[-1])
+
+
+def closed_form(minimal: Polynomial, counts: Counts) -> tuple[sympy.Expr, Piece] | None:
+    """The series as a fraction or with one square root, and how to write it. None above degree 2."""
+    parts = coefficients(minimal, "F")
+    if len(parts) == 2:
+        return expression(fraction := term(ratio(-parts[0], parts[1]))), fraction
+    if len(parts) > 3:
+        return None
+    free, middle, leading = parts
+    number, powers = (middle**2 - 4 * leading * free).factor()
+    outside = prod((base ** (e // 2) for base, e in powers), start=_PLANE.constant(1))
+    inside = prod((base * _sign(base) for base, e in powers if e % 2), start=_PLANE.constant(1))
+    # The root of the discriminant is 2 leading F + middle, so the counts give its sign.
+    while not (root := counts.residual(minimal.derivative("F"))):
+        counts.double()
+    scale, square_free = sympy.sqrt(abs(int(number))).as_coeff_Mul()
+    outside *= int(scale) * _sign(outside) * (1 if next(filter(None, root.coeffs())) > 0 else -1)
+    common = middle.gcd(outside).gcd(2 * leading)
+    common *= _sign(common)
+    radicand = monomials(sympy.expand(expanded(inside) * square_free**2))
+    rest, factor = spread(ratio(-middle / common), len(middle)), product(ratio(outside / common))
+    below = term(ratio(2 * leading / common))
+    value = (expression(rest) + factor.coefficient * sympy.sqrt(expression(radicand))) / expression(below)
+    size = evolve(factor, number=abs(factor.number))
+    sign = (" + " if rest else "") if factor.number > 0 else " - " if rest else "-"
+    shown = [*[rest] * bool(rest), *[(size,)] * (size.coefficient != 1)]
+    above = "#" * bool(rest) + sign + "# " * (size.coefficient != 1)
+    return value, Template(
+        f"({above}sqrt(#))/(#)", rf"\frac{{{above}\sqrt{{#}}}}{{#}}", (*shown, radicand, below)
+    )
+
+
+def _sign(polynomial: Polynomial) -> int:
+    """The sign of the lowest term of a polynomial in x."""
+    return 1 if polynomial.coeffs()[-1] > 0 else -1

@@ -1,0 +1,1 @@
+"""Proving a recurrence from a minimal polynomial, or from a sum of binomials. See `proving`."""

@@ -1,0 +1,1 @@
+"""The obstinate kernel method, and Lagrange inversion of its result. See `stages`."""

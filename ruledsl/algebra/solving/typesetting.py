@@ -1,0 +1,74 @@
+"""The steps of a derivation as a page of text or LaTeX."""
+
+import re
+from collections.abc import Iterable
+
+import sympy
+
+from ruledsl.algebra.notation import Notation
+from ruledsl.algebra.pages import Page, Row
+from ruledsl.algebra.sections import Section
+from ruledsl.algebra.solving.steps import Piece, Statement, Step, Template
+from ruledsl.sequences.printing import Relation
+from ruledsl.text.formulas import formula
+
+
+def steps_page(steps: Iterable[Step], written: Notation) -> Page:
+    blocks = (
+        (each.words, [_row(statement, written) for statement in each.statements] or "") for each in steps
+    )
+    return [block for pair in blocks for block in pair]
+
+
+def _row(statement: Statement | Relation, written: Notation) -> Row:
+    if isinstance(statement, Relation):
+        sides = statement.formula(written.form).split(" = ")
+    else:
+        sides = [
+            "".join(_piece(piece, written) for piece in side) for side in (statement.left, statement.right)
+        ]
+    if written.form == "latex":
+        # A long formula is broken across lines, which \left and \right cannot span.
+        sides = [re.sub(r"\\(left|right)\b", lambda match: f"\\Big{match[1][0]}", side) for side in sides]
+        sides = [re.sub(r"\bc(\d+)\(", r"c_{\1}(", side) for side in sides]
+    return Row(*sides)
+
+
+def _piece(piece: Piece, written: Notation) -> str:
+    if isinstance(piece, Section):
+        return written.section(piece)
+    if isinstance(piece, tuple):
+        return written.sum(piece)
+    if isinstance(piece, Template):
+        inner = (_piece(each, written) for each in piece.pieces)
+        return re.sub("#", lambda _: next(inner), piece.text if written.form == "text" else piece.latex)
+    if isinstance(piece, str):
+        return piece
+    return _compact(piece) if written.form == "text" else formula(piece, written.form)
+
+
+def _compact(expression: sympy.Expr) -> str:
+    """As text, with no space inside an argument, so that lines break between terms."""
+    if expression.is_polynomial() and all(map(_is_linear, sympy.Add.make_args(expression))):
+        return _argument(expression)
+    names = {each: f"C({','.join(map(_argument, each.args))})" for each in expression.atoms(sympy.binomial)}
+    for each in expression.atoms(sympy.factorial):
+        inner = _argument(each.args[0])
+        names[each] = f"{inner}!" if len(inner) == 1 else f"({inner})!"
+    plain = expression.xreplace({each: sympy.Symbol(name) for each, name in names.items()})
+    return formula(plain, "text").replace("*", " ")
+
+
+def _is_linear(term: sympy.Expr) -> bool:
+    return bool(term.is_number or term.as_coeff_Mul()[1].is_Symbol)
+
+
+def _argument(form: sympy.Expr) -> str:
+    """An affine form as a paper writes it: plus before minus, n first, a number last."""
+
+    def rank(term: sympy.Expr) -> tuple[bool, bool, bool, str]:
+        number, letter = term.as_coeff_Mul()
+        return term.is_number, bool(number < 0), str(letter) != "n", str(letter)
+
+    terms = sorted(sympy.Add.make_args(form), key=rank)
+    return "+".join(str(term).replace("*", "") for term in terms).replace("+-", "-")

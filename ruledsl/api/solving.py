@@ -1,0 +1,24 @@
+"""Solving a rule by the kernel method."""
+
+from ruledsl.algebra.solving.solution import Solution
+from ruledsl.algebra.solving.stages import solve_rule
+from ruledsl.api.counting import count
+from ruledsl.model.rule import Rule
+
+
+def solve(rule: Rule) -> Solution:
+    """The series F(x) of the rule's counts and a recurrence for them, with a derivation that can be checked.
+
+    Finitely many labels give a rational series, and one catalytic variable an algebraic one. Two catalytic
+    variables with a finite group may give a non-negative part, and a sum of binomials. A rule to which no
+    method applies raises `UnsupportedError`, which gives the reason.
+
+    >>> import ruledsl
+    >>> catalan = solve(ruledsl.load("catalan"))
+    >>> catalan.kind, catalan.series
+    ('algebraic', (-2*x - sqrt(1 - 4*x) + 1)/(2*x))
+    >>> baxter = solve(ruledsl.load("baxter"))
+    >>> print(baxter.recurrence, baxter.proved)
+    (n+2)(n+3) a(n) = (7n^2+7n-2) a(n-1) + 8(n-2)(n-1) a(n-2) True
+    """
+    return solve_rule(rule, lambda last: count(rule, last))
