@@ -11,13 +11,15 @@ from typing import TypeAlias
 from attrs import evolve
 
 from ruledsl.api.counting import count
-from ruledsl.api.reading import load, parse
+from ruledsl.api.reading import load
 from ruledsl.classes.enumeration import class_counts
 from ruledsl.classes.patterns import ObjectClass, looks_like_class, parse_class
 from ruledsl.errors import InputError, LimitError, Source
+from ruledsl.limits import allowed, exceeded
 from ruledsl.model.rule import Rule
 from ruledsl.sequences.reading.forms import holds_terms, read_terms
 from ruledsl.sequences.terms import Terms
+from ruledsl.syntax.reader import read_rule
 from ruledsl.text.decoding import plain_lines, read_file
 
 Counted: TypeAlias = Rule | ObjectClass | Terms
@@ -39,7 +41,9 @@ def read_source(text: str, *, parameters: Mapping[str, int] | None = None) -> Co
         source = read_file(text, "bfile")
         if holds_terms(source) or not re.search(r"(?m)^\s*[^#\s]", source.text):
             return read_terms(source)
-        return parse(source.text, parameters=parameters)
+        if len(source.text) > allowed("file"):
+            raise exceeded("file", f"{source.name} has too many bytes")
+        return read_rule(source, parameters or {})
     if looks_like_class(text):
         return parse_class(text)
     typed = Source("<terms>", plain_lines(text))
