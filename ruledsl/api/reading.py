@@ -1,0 +1,96 @@
+"""Reading a rule, and printing it as it was read."""
+
+import os
+from collections.abc import Mapping
+from typing import Literal
+
+from ruledsl.errors import InputError, Source, Span
+from ruledsl.limits import allowed, exceeded
+from ruledsl.model.rule import Rule
+from ruledsl.syntax.reader import read_rule
+from ruledsl.syntax.shipped import shipped_path, shipped_rules
+from ruledsl.text.decoding import plain_lines, read_file
+
+
+def parse(text: str, *, parameters: Mapping[str, int] | None = None) -> Rule:
+    """Read a rule from its text. `parameters` override those that it defines with `let`.
+
+    >>> print(show(parse("let m = 2; (m); (k) -> (m), ..., (k+m-1)", parameters={"m": 3})))
+    root (3)
+    (k) -> (i) for i in 3..k+2
+    """
+    if not isinstance(text, str):
+        raise InputError(
+            f"parse takes the text of a rule, not {type(text).__name__}", hint="for a file, use load"
+        )
+    source = Source("<text>", plain_lines(text))
+    if len(text) > allowed("file"):
+        raise exceeded("file", "the rule's text is too long", Span(source, 0, 0))
+    return read_rule(source, parameters or {})
+
+
+def load(path_or_name: str | os.PathLike[str], *, parameters: Mapping[str, int] | None = None) -> Rule:
+    """Read a rule from a file, from standard input ("-"), or by the name of a shipped rule. A file wins.
+
+    >>> load("semi").name
+    'semi-Baxter'
+    """
+    return read_rule(read_file(_locate(os.fspath(path_or_name)), "file"), parameters or {})
+
+
+def _locate(name: str) -> str:
+    if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
+        return name
+    if os.path.isfile(f"{name}.rule"):
+        return f"{name}.rule"
+    if path := shipped_path(name):
+        return path
+    if os.path.isdir(name):
+        return name
+    raise missing_rule(name)
+
+
+def missing_rule(name: str) -> InputError:
+    """The error for a name that is neither a file nor a shipped rule."""
+    from difflib import get_close_matches
+
+    shown = name if len(name) <= 200 else f"{name[:200]}..."
+    stem = os.path.basename(shown).lower().removesuffix(".rule")
+    names = list(shipped_rules())
+    nearest = get_close_matches(stem, names, n=1) or [
+        other for other in names if stem and (stem in other or other in stem)
+    ]
+    if "->" in name or "\n" in name:
+        hint = "to give the text of a rule, use -e on the command line, or parse in Python"
+    elif nearest:
+        hint = f"did you mean {nearest[0]}? `ruledsl list` shows the shipped rules"
+    else:
+        hint = "`ruledsl list` shows the shipped rules"
+    return InputError(f"there is no file or shipped rule called {shown}", hint=hint)
+
+
+def shipped() -> dict[str, Rule]:
+    """The shipped rules by name, whatever files the current folder holds.
+
+    >>> shipped()["bell"].terms[:6]
+    (1, 1, 2, 5, 15, 52)
+    """
+    return {name: load(path) for name, path in shipped_rules().items()}
+
+
+def show(rule: Rule, *, format: Literal["text", "latex"] = "text") -> str:
+    """The rule as it was read, with every run spelled out. Either format reads back as an equal rule.
+
+    >>> print(show(parse("(2); (k) -> (2)(3)...(k)(k+1)")))
+    root (2)
+    (k) -> (i) for i in 2..k+1
+    """
+    if format == "text":
+        from ruledsl.syntax.printing import rule_text
+
+        return rule_text(rule)
+    if format == "latex":
+        from ruledsl.syntax.latex_output import rule_latex
+
+        return rule_latex(rule)
+    raise InputError(f"there is no format called {format}", hint="the formats are: text, latex")

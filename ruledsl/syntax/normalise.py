@@ -1,0 +1,126 @@
+"""Statements to a `Rule`, and the checks that need the whole rule."""
+
+from collections.abc import Mapping, Sequence
+
+from ruledsl.errors import InputError, Source, Span
+from ruledsl.model.expressions import LEVEL, variables
+from ruledsl.model.rule import Fact, Family, For, LeftSide, Production, Rule
+from ruledsl.syntax.ast import Let, Line, Roots, Statement
+from ruledsl.syntax.constants import Constants
+from ruledsl.syntax.definitions import BUILT_IN, Definitions
+from ruledsl.syntax.facts import gather_facts
+from ruledsl.syntax.families import read_families
+from ruledsl.syntax.sides import read_left_side, read_roots
+
+_EXAMPLE = "a rule is a root and its productions, as in: (1); (k) -> (1), ..., (k+1)"
+
+
+def normalise(
+    statements: Sequence[Statement], source: Source, size: int, parameters: Mapping[str, int]
+) -> Rule:
+    """The rule in normal form. `size` is the length of its text without comments and facts."""
+    lines = [line for line in statements if isinstance(line, Line)]
+    root_lines = [line for line in statements if isinstance(line, Roots)]
+    facts, terms = gather_facts([fact for fact in statements if isinstance(fact, Fact)])
+    _check_complete(lines, root_lines, facts, Span(source, 0, 0))
+    definitions = Definitions(
+        [let for let in statements if isinstance(let, Let)], parameters, Constants(size)
+    )
+    roots = [pair for line in root_lines for pair in read_roots(line, definitions)]
+    if not roots:
+        raise InputError("this gives no root", root_lines[0].labels[0].span)
+    productions = []
+    selections: dict[str, list[LeftSide]] = {"keep": [], "count": []}
+    for line in lines:
+        left, context = read_left_side(line.left, definitions)
+        families = read_families(line.children, context)
+        _check_level(left, families)
+        if line.kind == "keep" or line.kind == "count":
+            selections[line.kind].append(left)
+        else:
+            productions.append(Production(left, families, line.kind))
+    keeps, counts = tuple(selections["keep"]), tuple(selections["count"])
+    rule = Rule(tuple(root for root, _ in roots), tuple(productions), keeps, counts, facts, terms)
+    _check_colours(rule, [family for _, family in roots], definitions)
+    return rule
+
+
+def _check_complete(
+    lines: Sequence[Line], roots: Sequence[Roots], facts: Sequence[Fact], start: Span
+) -> None:
+    productions = [line for line in lines if line.kind not in ("keep", "count")]
+    if not productions:
+        for fact in facts:
+            if "->" in fact.text:
+                hint = "a fact runs to the end of its line, so put it last or on a line of its own"
+                raise InputError("the rule has no production, since this is all one fact", fact.span, hint)
+        if roots:
+            raise InputError("the rule has a root but no production", roots[-1].labels[0].span, _EXAMPLE)
+        raise InputError("the rule is empty: it has no root and no production", start, _EXAMPLE)
+    if not roots:
+        hint = "write it above the productions, as in (1); below them it needs a keyword: root (1)"
+        raise InputError("the rule has no root", productions[0].left.span, hint)
+
+
+def _check_level(left: LeftSide, families: Sequence[Family]) -> None:
+    """A function may use the level where the left side binds n. No text could spell that out."""
+    if any(part.name == "n" for part in left.parts):
+        expressions = [expression for family in families for expression in family.expressions()]
+        if any(LEVEL in variables(expression) for expression in [*expressions, *filter(None, [left.guard])]):
+            hint = "give this part another name, or give the function another argument"
+            raise InputError(
+                "n is a part of this label, but the level in a function that it uses", left.span, hint
+            )
+
+
+def _check_colours(rule: Rule, roots: Sequence[Family], definitions: Definitions) -> None:
+    lefts = [production.left for production in rule.productions]
+    with_production = {left.colour for left in lefts}
+    for root in roots:
+        if root.colour not in with_production:
+            hint = "if this line is a title, put # before it"
+            raise InputError(f"no production is for a label {_described(root.colour)}", root.span, hint)
+    first_seen: dict[str, Family | LeftSide] = {}
+    labels: list[Family | LeftSide] = [*roots, *lefts, *rule.families()]
+    for label in labels:
+        _check_arity(label, first_seen.setdefault(label.colour, label))
+    for left in (*rule.keeps, *rule.counts):
+        if left.colour not in first_seen:
+            raise InputError(f"the rule has no label {_described(left.colour)}", left.span)
+        _check_arity(left, first_seen[left.colour])
+    for production in rule.productions:
+        for family in production.families:
+            if family.colour not in with_production:
+                _check_not_a_value(family, production.left, definitions)
+
+
+def _described(colour: str) -> str:
+    return f"of the colour {colour}" if colour else "without a colour"
+
+
+def _check_arity(label: Family | LeftSide, first: Family | LeftSide) -> None:
+    if len(label.parts) != len(first.parts):
+        assert first.span
+        count = f"{len(label.parts)} part{'s' * (len(label.parts) > 1)}"
+        message = (
+            f"this label has {count}, but {first.span.text} on line {first.span.line} has {len(first.parts)}"
+        )
+        raise InputError(
+            message, label.span, "labels of different lengths need different colours: a(k), b(h,k)"
+        )
+
+
+def _check_not_a_value(family: Family, left: LeftSide, definitions: Definitions) -> None:
+    """In `min(h,k)` and `(k)^2k(k+1)`, what reads as a colour was meant as a function or a factor."""
+    loops = [clause.name for clause in family.clauses if isinstance(clause, For)]
+    name = family.colour
+    if (
+        name in BUILT_IN
+        or name in definitions.lets
+        or name in loops
+        or any(part.name == name for part in left.parts)
+    ):
+        hint = "a label has its own brackets, as in (min(h,k)), and so has a multiplicity, as in (k)^(2k)"
+        raise InputError(
+            f"{name} reads as a colour here, and no production has that colour", family.span, hint
+        )

@@ -1,0 +1,34 @@
+"""The stages from a user's text to a rule."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from attrs import evolve
+
+from ruledsl.errors import Source, Span, UnsupportedError
+from ruledsl.model.rule import Rule
+from ruledsl.syntax.normalise import normalise
+from ruledsl.syntax.parser import parse_statements
+from ruledsl.syntax.spelling import VERBATIM, respell
+
+
+def read_rule(source: Source, parameters: Mapping[str, int]) -> Rule:
+    # An accent may be saved as a character of its own.
+    source = Source(source.name, unicodedata.normalize("NFC", source.text))
+    spelling = respell(source)
+    size = len(re.sub(rf"{VERBATIM}|\s+", "", "".join(spelling.pieces)))
+    try:
+        statements = list(parse_statements(spelling))
+        return evolve(normalise(statements, source, size, parameters), typeset=typeset)
+    except RecursionError:
+        raise UnsupportedError(
+            "the rule is nested more deeply than Python can follow", Span(source, 0, 0)
+        ) from None
+
+
+def typeset(rule: Rule) -> str:
+    """The rule as mathematics, for a notebook."""
+    from ruledsl.syntax.latex_output import latex_display
+
+    return f"$${latex_display(rule)}$$"

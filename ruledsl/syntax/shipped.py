@@ -1,0 +1,27 @@
+"""The files that come with the package: the grammar and the rules."""
+
+import os
+
+
+def data_folder(name: str) -> str:
+    """A wheel holds the folder inside the package, and a checkout beside it."""
+    package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    inside = os.path.join(package, name)
+    return inside if os.path.isdir(inside) else os.path.join(os.path.dirname(package), name)
+
+
+def shipped_rules() -> dict[str, str]:
+    """The path of each shipped rule by its name: the main rules first, and then the gallery."""
+    main = data_folder("rules")
+    return {
+        file.removesuffix(".rule"): os.path.join(folder, file)
+        for folder in (main, os.path.join(main, "gallery"))
+        for file in sorted(os.listdir(folder))
+        if file.endswith(".rule")
+    }
+
+
+def shipped_path(name: str) -> str | None:
+    """The file of the shipped rule that is called, say, `bell`, `bell.rule` or `gallery/bell`."""
+    stem = name.lower().removeprefix("rules/").removeprefix("gallery/").removesuffix(".rule")
+    return shipped_rules().get(stem)
