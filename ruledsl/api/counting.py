@@ -1,19 +1,50 @@
 """Counting the levels of a rule's tree."""
 
-from ruledsl.engine import reference
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from ruledsl.engine.choice import count_levels
+from ruledsl.engine.request import Request
 from ruledsl.model.rule import LabelTable, Rule
 
-
-def count(rule: Rule, n: int) -> list[int]:
-    """The number of nodes at each level, from the root's to n."""
-    return reference.counts(rule, n)
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
-def labels(rule: Rule, n: int) -> list[LabelTable]:
-    """The labels at each level, from the root's to n, each with its number of nodes."""
-    return list(reference.label_tables(rule, n))
+def count(
+    rule: Rule,
+    n: int,
+    *,
+    mod: int | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> list[int]:
+    """The number of counted nodes at each level, from the root's to n.
+
+    `engine` is "auto", "reference" or "native". The native engine runs batches of primes on `jobs` threads,
+    or on any `executor`, and keeps those that are finished in the folder `checkpoint`.
+
+    >>> import ruledsl
+    >>> ruledsl.count(ruledsl.load("semi"), 6)
+    [1, 2, 6, 23, 104, 530]
+    """
+    request = Request(last=n, modulus=mod, engine=engine, jobs=jobs, executor=executor, checkpoint=checkpoint)
+    return count_levels(rule, request).terms
+
+
+def labels(rule: Rule, n: int, *, engine: str = "auto") -> list[LabelTable]:
+    """The labels at each level from the root's to n, counted or not, each with its number of nodes.
+
+    >>> import ruledsl
+    >>> level_3 = ruledsl.labels(ruledsl.load("catalan"), 3)[-1]
+    >>> {label.parts: nodes for label, nodes in level_3.items()}
+    {(1,): 2, (2,): 2, (3,): 1}
+    """
+    return count_levels(rule, Request(last=n, labels="all", engine=engine)).tables
 
 
 def label_table(rule: Rule, n: int) -> LabelTable:
     """The labels of level n alone."""
-    return labels(rule, n)[-1]
+    return count_levels(rule, Request(last=n, labels="last")).tables[0]

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import NoReturn
 
@@ -32,7 +33,9 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> None:
         try:
-            super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
+                super().invoke(ctx)
             sys.stdout.flush()
         except RuleError as error:
             _fail(str(error), error.exit_code)

@@ -10,7 +10,11 @@ from ruledsl.model.rule import LabelTable, Rule
 
 def label_tables(rule: Rule, last: int) -> Iterator[LabelTable]:
     """The labels of each level from the root's to `last`, counted or not, each with its number of nodes."""
-    growth, most_labels = Growth(rule), allowed("labels")
+    return grow(Growth(rule), last)
+
+
+def grow(growth: Growth, last: int) -> Iterator[LabelTable]:
+    rule, most_labels = growth.rule, allowed("labels")
     born: defaultdict[int, LabelTable] = defaultdict(lambda: defaultdict(int))
     for root in rule.roots:
         born[root.level][root.label] += root.multiplicity
@@ -37,5 +41,5 @@ def total(growth: Growth, table: LabelTable, level: int) -> int:
 
 def counts(rule: Rule, last: int) -> list[int]:
     growth = Growth(rule)
-    tables = enumerate(label_tables(rule, last), rule.first_level)
+    tables = enumerate(grow(growth, last), rule.first_level)
     return [total(growth, table, level) for level, table in tables]

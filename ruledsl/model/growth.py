@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ruledsl.errors import InputError, RuleError
 from ruledsl.limits import allowed, exceeded
 from ruledsl.model.evaluation import Scope, evaluator
-from ruledsl.model.expressions import LEVEL, variables
+from ruledsl.model.expressions import LEVEL, Expression, variables
 from ruledsl.model.matching import Matcher
 from ruledsl.model.rule import Clause, Family, If, Label, Rule
 from ruledsl.text.integers import decimal
@@ -21,12 +21,15 @@ class Child(NamedTuple):
     jump: int
 
 
-def uses_level(rule: Rule) -> bool:
-    """Whether the children of a label can depend on its level."""
+def child_expressions(rule: Rule) -> Iterator[Expression]:
+    """Every expression that the children of a label can depend on."""
     lefts = [*(production.left for production in rule.productions), *rule.keeps]
-    expressions = [left.guard for left in lefts if left.guard]
-    expressions += [expression for family in rule.families() for expression in family.expressions()]
-    return any(LEVEL in variables(expression) for expression in expressions)
+    yield from (left.guard for left in lefts if left.guard)
+    yield from (expression for family in rule.families() for expression in family.expressions())
+
+
+def uses_level(rule: Rule) -> bool:
+    return any(LEVEL in variables(expression) for expression in child_expressions(rule))
 
 
 class Growth:
@@ -56,11 +59,14 @@ class Growth:
                 for expand in self._expanders[number]:
                     expand(scope, children)
         if self.rule.keeps:
-            children = [child for child in children if _selects(self._keeps, child.label, level + child.jump)]
+            children = [child for child in children if self.kept(child.label, level + child.jump)]
         if len(children) < self._room:
             self._room -= len(children) + 1
             self._remembered[parent] = children
         return children
+
+    def kept(self, label: Label, level: int) -> bool:
+        return not self.rule.keeps or _selects(self._keeps, label, level)
 
     def counted(self, label: Label, level: int) -> bool:
         return not self.rule.counts or _selects(self._counts, label, level)

@@ -1,16 +1,96 @@
-"""`ruledsl run`: count the levels of a rule."""
+"""`ruledsl run`: count the levels of a rule, or the objects of a class."""
+
+from contextlib import ExitStack
+from typing import Any
 
 import click
+from attrs import evolve
 
-from ruledsl.api.counting import count
-from ruledsl.cli.options import rule_argument
+from ruledsl.classes.patterns import looks_like_class, parse_class
+from ruledsl.cli.counts import FORMATS, formatted
+from ruledsl.cli.options import format_option, limit_option, output_option, read_rule, set_option, text_option
 from ruledsl.cli.output import emit
+from ruledsl.cli.progress import progress_bar
+from ruledsl.engine.choice import ENGINES, count_levels
+from ruledsl.engine.request import Counts, Request
 from ruledsl.model.rule import Rule
+from ruledsl.text.files import check_writable
 
 
 @click.command("run")
-@rule_argument
-@click.option("-n", "last", type=int, required=True)
-def command(rule: Rule, last: int) -> None:
-    """Count the nodes of each level."""
-    emit("\n".join(f"{level} {term}" for level, term in enumerate(count(rule, last), rule.first_level)))
+@click.argument("source", metavar="RULE", required=False)
+@click.option("-n", "last", type=int, default=10, show_default=True, help="The last level.")
+@text_option
+@set_option
+@format_option(*FORMATS)
+@click.option("--labels", is_flag=True, help="Print the labels of each level, with their numbers of nodes.")
+@click.option("--mod", "modulus", type=click.IntRange(1), metavar="M", help="Count modulo M.")
+@click.option("--engine", type=click.Choice(ENGINES), default="auto", show_default=True)
+@click.option("-j", "--jobs", type=click.IntRange(1), metavar="J", help="Threads.  [default: all cores]")
+@click.option("--checkpoint", metavar="DIR", help="Keep finished batches here, and resume from them.")
+@click.option("--cluster", metavar="ADDRESS", help="Run the batches on this Dask scheduler's workers.")
+@output_option
+@limit_option
+def command(
+    source: str | None,
+    text: str | None,
+    parameters: dict[str, int],
+    form: str,
+    output: str | None,
+    cluster: str | None,
+    labels: bool,
+    **options: Any,
+) -> None:
+    """Count the nodes at each level of a rule's tree.
+
+    RULE is a file, the name of a shipped rule, - for standard input, or a class to count by brute force.
+
+    \b
+    Examples:
+      ruledsl run semi.rule -n 30
+      ruledsl run -e '(1); (k) -> (1..k+1)' -n 5 --labels
+      ruledsl run strong -n 3000 --checkpoint strong.ck -o b281784.txt
+      ruledsl run 'Av(2-41-3)' -n 8 --format list
+    """
+    request = Request(labels="all" if labels else "none", **options)
+    if output is not None and output != "-":
+        check_writable(output)
+    if source is not None and text is None and looks_like_class(source):
+        if (
+            parameters
+            or cluster
+            or request != Request(last=request.last, modulus=request.modulus, jobs=request.jobs)
+        ):
+            raise click.UsageError(
+                "--set, --labels, --engine, --checkpoint and --cluster need a rule, not a class"
+            )
+        emit(formatted(_count_class(source, request), form, source, 1, request.modulus), output)
+    else:
+        rule = read_rule(source, text, parameters)
+        emit(
+            formatted(
+                _count_rule(rule, request, cluster), form, rule.name, rule.first_level, request.modulus
+            ),
+            output,
+        )
+
+
+def _count_rule(rule: Rule, request: Request, cluster: str | None) -> Counts:
+    with ExitStack() as stack:
+        if cluster is not None:
+            from ruledsl.engine.cluster import connect
+
+            executor, workers = stack.enter_context(connect(cluster))
+            request = evolve(request, executor=executor, jobs=request.jobs or workers or None)
+        return count_levels(rule, evolve(request, progress=stack.enter_context(progress_bar("counting"))))
+
+
+def _count_class(source: str, request: Request) -> Counts:
+    from ruledsl.classes.enumeration import class_counts
+
+    if request.last < 1:
+        raise click.UsageError("a class starts at size 1, so n must be at least 1")
+    terms = class_counts(parse_class(source), request.last)
+    return Counts(
+        [term % request.modulus if request.modulus else term for term in terms], [], "brute force", "exact"
+    )

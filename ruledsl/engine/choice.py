@@ -1,0 +1,125 @@
+"""Counting with the engine that is asked for, or with the one that is forecast to be faster."""
+
+from warnings import warn
+
+from attrs import evolve
+
+from ruledsl.engine.forecast import bits_at, size_at
+from ruledsl.engine.memory import largest_level, result_bytes, room, too_large
+from ruledsl.engine.pilot import Pilot
+from ruledsl.engine.request import Counts, Request
+from ruledsl.engine.residues import batches_for
+from ruledsl.errors import InputError, LimitError, UnsupportedError
+from ruledsl.limits import allowed
+from ruledsl.model.growth import uses_level
+from ruledsl.model.rule import Rule
+
+ENGINES = ("auto", "reference", "native")
+
+# Rough costs in seconds. Only their ratios matter.
+_REMEMBERED_CHILD, _COMPUTED_CHILD, _LABEL, _BIT = 0.2e-6, 2e-6, 1e-6, 0.04e-9
+_START, _FAMILY, _CELL, _RESIDUE = 0.15, 0.01, 5e-9, 10e-6
+_SAMPLES = 8
+
+
+def count_levels(rule: Rule, request: Request) -> Counts:
+    _validate(rule, request)
+    labels_from = {"none": None, "all": 0, "last": request.last - rule.first_level}[request.labels]
+    pilot = Pilot(rule, request.last, labels_from)
+    pilot.look()
+    counts = _count(pilot, request)
+    if request.modulus is None:
+        return counts
+    tables = [{label: nodes % request.modulus for label, nodes in table.items()} for table in counts.tables]
+    return evolve(counts, terms=[term % request.modulus for term in counts.terms], tables=tables)
+
+
+def _validate(rule: Rule, request: Request) -> None:
+    if request.engine not in ENGINES:
+        raise InputError(
+            f"there is no engine called {request.engine}", hint=f"the engines are: {', '.join(ENGINES)}"
+        )
+    if request.last < rule.first_level:
+        raise InputError(f"n is {request.last}, but the root is at level {rule.first_level}")
+    if request.modulus is not None and request.modulus < 1:
+        raise InputError("the modulus must be at least 1")
+    if request.jobs is not None and request.jobs < 1:
+        raise InputError("the number of jobs must be at least 1")
+    if request.engine == "reference" and _in_batches(request):
+        raise InputError("only the native engine has batches to keep in a checkpoint or to send to workers")
+    if request.checkpoint is not None and request.labels != "none":
+        raise InputError("a checkpoint keeps counts, not labels")
+
+
+def _in_batches(request: Request) -> bool:
+    return request.checkpoint is not None or request.executor is not None
+
+
+def _count(pilot: Pilot, request: Request) -> Counts:
+    if request.engine == "native" or _in_batches(request):
+        try:
+            return _natively(pilot, request)
+        except UnsupportedError as refusal:
+            if request.engine == "native" or isinstance(refusal, LimitError):
+                raise
+            warn(f"{refusal.message}; the interpreter runs here instead, with no checkpoint", stacklevel=2)
+    may_switch, next_look, work = request.engine == "auto" and not _in_batches(request), 0, 1.0
+    while not pilot.finished:
+        if len(pilot.terms) >= next_look:  # again and again, since growth can start late
+            next_look = 2 * len(pilot.terms)
+            if may_switch and _native_is_faster(pilot, request):
+                try:
+                    return _natively(pilot, request)
+                except UnsupportedError as refusal:
+                    if isinstance(refusal, LimitError) and size_at(pilot.labels, pilot.steps) > allowed(
+                        "labels"
+                    ):
+                        raise
+                    may_switch = False
+            _check_memory(pilot)
+            work = _summed(pilot.children, 0, pilot.steps) + 1
+            done = sum(pilot.children)
+        pilot.advance()
+        done += pilot.children[-1]
+        request.progress(min(1, done / work))
+    return Counts(pilot.terms, pilot.tables, "reference", "exact")
+
+
+def _natively(pilot: Pilot, request: Request) -> Counts:
+    from ruledsl.engine.native import count_natively
+
+    return count_natively(pilot, request)
+
+
+def _check_memory(pilot: Pilot) -> None:
+    def needed(steps: int) -> int:
+        return result_bytes(pilot, steps, exact=True)
+
+    if needed(pilot.steps) > room(needed(pilot.steps)):
+        raise too_large(needed(pilot.steps), largest_level(pilot, needed))
+
+
+def _summed(values: list[int], first: int, last: int) -> float:
+    steps = [first + (last - first) * (2 * i + 1) // (2 * _SAMPLES) for i in range(_SAMPLES)]
+    return max(
+        sum(size_at(values, step) for step in steps) * min(last - first, 10**18) / _SAMPLES,
+        size_at(values, last),
+    )
+
+
+def _native_is_faster(pilot: Pilot, request: Request) -> bool:
+    first, last, bits = len(pilot.terms) - 1, pilot.steps, bits_at(pilot.terms, pilot.steps)
+    children, labels = _summed(pilot.children, first, last), _summed(pilot.labels, first, last)
+    child = (
+        _COMPUTED_CHILD
+        if uses_level(pilot.rule) or size_at(pilot.children, last) > 500_000
+        else _REMEMBERED_CHILD
+    )
+    interpreted = (
+        children * (child + bits * _BIT) + labels * _LABEL + size_at(pilot.children, last) * _COMPUTED_CHILD
+    )
+    families = sum(1 for _ in pilot.rule.families())
+    batches = 1 if request.lane_modulus else batches_for(bits)
+    numbers = min(last, 10**18) + (labels if request.labels == "all" else 0)
+    native = _START + families * _FAMILY + batches * (labels * families * _CELL + numbers * _RESIDUE)
+    return native < interpreted

@@ -1,0 +1,1 @@
+"""Vector code for the host processor, and the memory that it works on."""

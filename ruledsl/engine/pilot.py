@@ -1,0 +1,54 @@
+"""The interpreter, run with a record of how the tables grow."""
+
+from ruledsl.engine import reference
+from ruledsl.model.growth import Growth
+from ruledsl.model.rule import LabelTable, Rule
+
+# A first look stops at any of these pairs of (levels, children): it should cost a few milliseconds.
+_ENOUGH = [(64, 0), (16, 4_000), (8, 30_000), (0, 400_000)]
+_SAMPLED_LABELS = 3
+
+
+class Pilot:
+    def __init__(self, rule: Rule, last: int, labels_from: int | None = None) -> None:
+        self.rule, self.steps, self.labels_from = rule, last - rule.first_level, labels_from
+        self.growth = Growth(rule)
+        self.terms: list[int] = []
+        self.tables: list[LabelTable] = []  # from the step `labels_from` on
+        self.labels: list[int] = []
+        self.children: list[int] = []  # of each level's labels, from a sample
+        self.extents: list[dict[tuple[str, int], range]] = []  # of each colour's parts, over the first look
+        self._levels = reference.grow(self.growth, last)
+
+    @property
+    def finished(self) -> bool:
+        return len(self.terms) > self.steps
+
+    def advance(self) -> LabelTable:
+        table, level = next(self._levels), self.rule.first_level + len(self.terms)
+        if self.labels_from is not None and len(self.terms) >= self.labels_from:
+            self.tables.append(table)
+        self.terms.append(reference.total(self.growth, table, level))
+        self.labels.append(len(table))
+        sample = [] if self.finished else list(table)[len(table) // 6 :: len(table) // _SAMPLED_LABELS + 1]
+        children = sum(len(self.growth.children(label, level)) for label in sample)
+        self.children.append(children * len(table) // max(1, len(sample)))
+        return table
+
+    def look(self) -> None:
+        """Run far enough to forecast the rest."""
+        while not self.finished and not any(
+            len(self.terms) > levels and sum(self.children) >= children for levels, children in _ENOUGH
+        ):
+            self.extents.append(_extents(self.advance()))
+
+
+def _extents(table: LabelTable) -> dict[tuple[str, int], range]:
+    by_colour: dict[str, list[tuple[int, ...]]] = {}
+    for colour, parts in table:
+        by_colour.setdefault(colour, []).append(parts or (0,))
+    return {
+        (colour, place): range(min(values), max(values) + 1)
+        for colour, labels in by_colour.items()
+        for place, values in enumerate(zip(*labels, strict=True))
+    }

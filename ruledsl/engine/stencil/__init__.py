@@ -1,0 +1,1 @@
+"""The fastest native method, for rules that act on their table as one uniform recurrence."""

@@ -1,0 +1,148 @@
+"""Choosing how to sweep a walk: its basis, its axes, and the cells to visit."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from attrs import frozen
+
+from ruledsl.engine.stencil.basis import shifted
+from ruledsl.engine.stencil.circuit import Circuit, circuit
+from ruledsl.engine.stencil.region import Edge, extent, hull, region, without_slack
+from ruledsl.engine.stencil.sums import sums
+from ruledsl.engine.stencil.walk import Axes, HalfPlane, Point, Walk, dot
+
+LEVELS_PER_SWEEP = 16
+_LONGEST_STEP = 8  # a delay within a row takes a register for each cell
+_FURTHEST = 2**40  # keeps every address computation within a word
+_SAMPLES = 8
+_CYCLES_PER_ROW = 60
+_AXES = [
+    Axes((row[0] * down, row[1] * down), (column[0] * across, column[1] * across))
+    for row, column in [((1, 0), (0, 1)), ((0, 1), (1, 0)), ((1, 1), (0, 1)), ((1, -1), (0, 1))]
+    for down in (1, -1)
+    for across in (1, -1)
+]
+
+
+class Sweep(NamedTuple):
+    """One pass over memory, which takes the table through several levels."""
+
+    steps: range
+    rows: range
+    columns: range
+
+
+@frozen
+class StencilPlan:
+    """In the coordinates of the sweep: (row, column). Step s leads from s levels below the root to s + 1."""
+
+    steps: int
+    roots: tuple[tuple[Point, int], ...]
+    circuit: Circuit
+    live: tuple[Edge, ...]  # outside these, the table is zero
+    visited: tuple[Edge, ...]
+    counted: tuple[HalfPlane, ...]
+
+    def sweep(self, first: int, count: int) -> Sweep:
+        steps = range(first, min(first + count, self.steps))
+        planes = hull(self.visited, steps[0], steps[-1], self.steps)
+        return Sweep(steps, extent(planes, (1, 0)) or range(0), extent(planes, (0, 1)) or range(0))
+
+    def sweeps(self, count: int = LEVELS_PER_SWEEP) -> list[Sweep]:
+        return [self.sweep(first, count) for first in range(0, self.steps, count)]
+
+    def box(self, sweeps: list[Sweep]) -> tuple[range, range]:
+        """The rows and columns of a table that holds the roots, and all that the sweeps read and write."""
+        corners = [root for root, _ in self.roots]
+        for _, rows, columns in sweeps:
+            for row, column in [(rows[0], columns[0]), (rows[-1], columns[-1])] if rows and columns else []:
+                corners += [(row, column), (row - self.circuit.lag[0], column - self.circuit.lag[1])]
+        (top, bottom), (left, right) = ((min(axis), max(axis)) for axis in zip(*corners, strict=True))
+        return range(top, bottom + 1), range(left, right + 1)
+
+    def table_cells(self) -> int:
+        """Cells of memory for one batch, at most."""
+        rows, columns = self.box(self.sweeps(self.steps // (8 * _SAMPLES) + 1))
+        return len(rows) * len(columns) + LEVELS_PER_SWEEP * self.line_cells(rows, columns)
+
+    def line_cells(self, rows: range, columns: range) -> int:
+        """Room for all the lines of one level."""
+        return len(self.circuit.lines()) * self.line_length(rows, columns)
+
+    def line_length(self, rows: range, columns: range) -> int:
+        lengths = [
+            down * len(columns) + abs(across) * (len(rows) + down)
+            for _, (down, across) in self.circuit.lines()
+        ]
+        return max(lengths, default=0) | 1  # odd, so that lines do not compete for the same cache sets
+
+    def size(self) -> tuple[int, int]:
+        """Estimates of the rows and the cells that one batch visits."""
+        rows = cells = 0
+        for step in _spread(range(self.steps)):
+            planes = [edge.at(step, self.steps) for edge in self.visited]
+            within = extent(planes, (1, 0)) or range(0)
+            rows += len(within)
+            cells += sum(_width(planes, row) for row in _spread(within)) * len(within) // _SAMPLES
+        return rows * self.steps // _SAMPLES, cells * self.steps // _SAMPLES
+
+    def cycles(self) -> float:
+        rows, cells = self.size()
+        return rows * _CYCLES_PER_ROW + cells * self.circuit.cost()
+
+
+def plan_stencil(walk: Walk, steps: int) -> StencilPlan | None:
+    """The cheapest plan, over both bases."""
+    candidates = [plan for form in (walk, shifted(walk)) if form for plan in plans(form, steps)]
+    return min(candidates, key=StencilPlan.cycles, default=None)
+
+
+def plans(walk: Walk, steps: int) -> Iterator[StencilPlan]:
+    """For each direction of the rows, the plan with the cheapest circuit."""
+    edges = without_slack(region(walk), steps)
+    everywhere = hull(edges, 0, steps, steps)
+    numbers = [
+        *(plane.bound for plane in [*everywhere, *walk.counted]),
+        *(x for root in walk.roots for x in root),
+    ]
+    moves = [*walk.offsets(), *walk.rays(), *(plane.normal for plane in walk.domain + walk.counted)]
+    if max(map(abs, numbers)) > _FURTHEST or max(abs(x) for move in moves for x in move) > _LONGEST_STEP:
+        return
+    fields = sums(walk)
+    if not steps or fields is None or None in (extent(everywhere, (1, 0)), extent(everywhere, (0, 1))):
+        return
+    for first in range(0, len(_AXES), 4):
+        wired = [(wiring, axes) for axes in _AXES[first : first + 4] if (wiring := circuit(fields, axes))]
+        if wired:
+            yield _plan(walk, steps, edges, *min(wired, key=lambda option: option[0].cost()))
+
+
+def _plan(walk: Walk, steps: int, edges: list[Edge], wiring: Circuit, axes: Axes) -> StencilPlan:
+    live = tuple(edge._replace(normal=axes.normal(edge.normal)) for edge in edges)
+    roots = [(axes.point(root), value) for root, value in walk.roots.items()]
+    first_level = [edge.at(0, steps) for edge in live]
+    return StencilPlan(
+        steps,
+        tuple(root for root in roots if all(dot(normal, root[0]) <= bound for normal, bound in first_level)),
+        wiring,
+        live,
+        tuple(edge._replace(bound=edge.bound + _margin(edge, wiring)) for edge in live),
+        tuple(HalfPlane(axes.normal(normal), bound) for normal, bound in walk.counted),
+    )
+
+
+def _margin(edge: Edge, wiring: Circuit) -> int:
+    """Room for every path from a live cell to one of the next level, and to overwrite every old cell."""
+    from_input, from_output = wiring.reach(edge.normal)
+    lag = dot(edge.normal, wiring.lag)
+    return max(from_input, edge.since - edge.until + lag + from_output, lag)
+
+
+def _spread(values: range) -> list[int]:
+    return [values[(2 * i + 1) * len(values) // (2 * _SAMPLES)] for i in range(_SAMPLES)] if values else []
+
+
+def _width(planes: list[HalfPlane], row: int) -> int:
+    last = min((bound - a * row) // b for (a, b), bound in planes if b > 0)
+    first = -min((bound - a * row) // -b for (a, b), bound in planes if b < 0)
+    return max(0, last - first + 1)

@@ -1,0 +1,149 @@
+import math
+from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
+from multiprocessing import get_context
+from pathlib import Path
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ruledsl
+from ruledsl.engine import native, reference
+from ruledsl.engine.choice import count_levels
+from ruledsl.engine.pilot import Pilot
+from ruledsl.engine.request import Request
+from ruledsl.engine.residues import SPARE_BITS, Rebuilder, batches
+from ruledsl.errors import InputError, LimitError, UnsupportedError
+
+SHIPPED = sorted(path.stem for path in (Path(__file__).parents[2] / "rules").rglob("*.rule"))
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_every_shipped_rule_gives_its_terms_natively(name):
+    rule = ruledsl.load(name)
+    assert ruledsl.count(rule, rule.first_level + len(rule.terms) - 1, engine="native") == list(rule.terms)
+
+
+def test_semi_baxter_numbers_satisfy_the_papers_recurrence_to_1000():
+    a = [0, *ruledsl.count(ruledsl.load("semi"), 1000)]
+    assert a[1] == 1
+    for n in range(2, 1001):
+        assert (n + 4) * (n + 3) * a[n] == (11 * n * n + 11 * n - 6) * a[n - 1] + (n - 3) * (n - 2) * a[n - 2]
+
+
+@pytest.mark.parametrize("name", ["baxter", "twisted"])
+def test_baxter_numbers_satisfy_the_papers_recurrence_to_1000(name):
+    a = [0, *ruledsl.count(ruledsl.load(name), 1000)]
+    assert a[1] == 1
+    for n in range(2, 1001):
+        assert (n + 3) * (n + 2) * a[n] == (7 * n * n + 7 * n - 2) * a[n - 1] + 8 * (n - 2) * (n - 1) * a[
+            n - 2
+        ]
+
+
+def test_both_native_methods_agree_far_past_the_interpreter():
+    rule = ruledsl.load("strong")
+    assert (
+        sum(count_levels(rule, Request(last=150, labels="last")).tables[0].values())
+        == ruledsl.count(rule, 150)[-1]
+    )
+
+
+def test_terms_that_outgrow_the_estimate_get_more_primes():
+    rule = ruledsl.parse("(1); (k) if k < 100 -> (k+1); otherwise (k) -> (k+1)^(-(10^200))")
+    assert ruledsl.count(rule, 170, engine="native") == [1] * 99 + [(-(10**200)) ** i for i in range(71)]
+
+
+def test_factorials_are_exact():
+    rule = ruledsl.parse("(1); (k) -> (k+1)^(k+1)")
+    assert ruledsl.count(rule, 500, engine="native") == [math.factorial(n) for n in range(1, 501)]
+
+
+@pytest.mark.parametrize("modulus", [1, 2, 6, 10**9 + 7, 2**31 - 1, 2**31 - 2, 2**31, 2**64, 10**40])
+@pytest.mark.parametrize("name", ["semi", "powered-catalan", "inv-759", "marked-jumping-110"])
+def test_counts_modulo_anything(name, modulus):
+    rule = ruledsl.load(name)
+    expected = [term % modulus for term in reference.counts(rule, 24)]
+    assert ruledsl.count(rule, 24, mod=modulus, engine="native") == expected
+    assert ruledsl.count(rule, 24, mod=modulus, engine="reference") == expected
+
+
+def test_a_label_whose_count_is_a_multiple_of_the_modulus_still_needs_a_production():
+    with pytest.raises(InputError, match="no production"):
+        ruledsl.count(ruledsl.parse("(1); (k) if k < 90 -> (k+1)^2"), 100, mod=2, engine="native")
+
+
+def test_the_primes_are_the_largest_below_2_to_the_31():
+    primes = [prime for batch in islice(batches(), 20) for prime in batch]
+    assert primes[::-1] == list(sympy.primerange(primes[-1], 2**31))
+
+
+@given(st.sampled_from([1, 2, 3, 7, 30]), st.data())
+def test_a_number_is_confirmed_only_with_bits_to_spare(count, data):
+    moduli = [math.prod(batch) for batch in islice(batches(), count)]
+    room = math.prod(moduli) >> (SPARE_BITS + 1)
+    value = data.draw(st.integers(-room, room) | st.sampled_from([room + 1, -room - 1, 3 ** (400 * count)]))
+    assert Rebuilder(moduli).confirmed([value % m for m in moduli]) == (value if abs(value) <= room else None)
+
+
+def test_a_native_result_that_differs_from_the_interpreters_is_refused(monkeypatch):
+    other = Pilot(ruledsl.load("baxter"), 40)
+    other.look()
+    fitted = native.fitted_job
+    monkeypatch.setattr(native, "fitted_job", lambda _, *a, **k: fitted(other, *a, **k))
+    with pytest.raises(UnsupportedError, match="disagrees"):
+        ruledsl.count(ruledsl.load("semi"), 40, engine="native")
+
+
+@pytest.mark.parametrize(
+    ("name", "last", "engine"),
+    [
+        ("semi", 30, "reference"),
+        ("semi", 200, "native"),
+        ("fibonacci-parity", 3000, "reference"),
+        ("tournament-sequences", 16, "native"),
+        ("bell", 1500, "native"),
+    ],
+)
+def test_auto_picks_the_engine_that_suits_the_job(name, last, engine):
+    assert count_levels(ruledsl.load(name), Request(last=last)).engine == engine
+
+
+@pytest.mark.parametrize(
+    "name", ["semi", "ascent-sequences", "tournament-sequences", "inv-110-120-210-min-abs"]
+)
+def test_a_job_that_cannot_fit_names_an_n_that_can(name):
+    rule = ruledsl.load(name)
+    with ruledsl.limit(memory=8):
+        with pytest.raises(LimitError, match="--limit memory") as raised:
+            ruledsl.count(rule, 10**6)
+        largest = int(raised.value.hint.splitlines()[0].split()[-1])
+        assert ruledsl.count(rule, largest, engine="native")[:10] == list(rule.terms[:10])
+        with pytest.raises(LimitError):
+            ruledsl.count(rule, largest + largest // 4, engine="native")
+
+
+@pytest.mark.parametrize("last", [10**12, 10**400])
+@pytest.mark.parametrize("engine", ["auto", "reference", "native"])
+def test_terms_that_cannot_be_held_are_refused(engine, last):
+    with pytest.raises(LimitError, match="largest n"):
+        ruledsl.count(ruledsl.load("fibonacci-parity"), last, engine=engine)
+
+
+def test_labels_that_level_off_late_are_not_refused():
+    rule = ruledsl.parse("(0,0); (h,k) -> (min(h+1,70),k), (h,min(k+1,70))")
+    with ruledsl.limit(memory=30):
+        assert ruledsl.count(rule, 1000, engine="native") == [2**i for i in range(1000)]
+
+
+def test_any_executor_runs_the_batches():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for name in "semi", "powered-catalan":
+            rule = ruledsl.load(name)
+            assert ruledsl.count(rule, 200, executor=pool) == ruledsl.count(rule, 200, jobs=1)
+        with pytest.raises(InputError, match="no production"):
+            ruledsl.count(ruledsl.parse("(1); (k) if k < 90 -> (k+1)"), 100, executor=pool)
+        with pytest.warns(UserWarning, match="product of variables"):
+            assert ruledsl.count(ruledsl.parse("(2); (k) -> (k*k)"), 3, executor=pool) == [1, 1, 1]

@@ -1,0 +1,109 @@
+import pytest
+from hypothesis import assume, given
+
+import ruledsl
+from ruledsl.engine import reference
+from ruledsl.engine.scatter.planner import plan_scatter
+from ruledsl.errors import InputError, LimitError, UnsupportedError
+from ruledsl.model.rule import For
+from tests.engine.generated import outcome, piecewise_rules, referee
+
+
+@given(piecewise_rules())
+def test_counts_and_labels_equal_the_interpreters(text):
+    with ruledsl.limit(labels=1500, run=300, memory=2000):
+        rule, last, expected = referee(text, 5)
+        assume(expected is not LimitError)
+        tables = outcome(lambda: ruledsl.labels(rule, last, engine="native"))
+        assume(tables is not LimitError)
+    if expected is InputError:
+        assert tables is InputError
+    else:
+        assert tables == list(reference.label_tables(rule, last))
+        assert ruledsl.count(rule, last, engine="native") == expected
+
+
+SUMMED = [
+    "(2,3); (a,b) -> (x,y) for x in 2..a+1 for y in x+1..b+2",
+    "(1,1); (i,t) -> (i-min(t,j)+2, abs(t-j)+1) for j in 1..i",
+    "(1); (k) -> (1), (k+1), (i)^(2^(k+1-i)) for i in 2..k",
+    "(1); (k) -> (i)^(i*(i+1)/2) for i in 1..k+1",
+    "(1); (k) -> (i)^(i^4 * 3^i) for i in 1..k+1",
+    "(1); (k) -> (k+1), (i) for i in 1..k if i mod 3 != 1",
+    "(1); (k) -> (k+1), (i//2)^((-1)^i * k) for i in 1..k",
+    "(1); (k) -> (k+1), (1) for i in 1..k by 2",
+    "(1); (k) -> (k+1), (i+j) for i in 0..k by 2 for j in i..k-i by 3",
+    "(1,1,1); (a,b,c) -> (a+1,b+1,c+1), (i,j,l) for i in 1..a for j in 1..b for l in 1..c",
+    "(1); (k) -> (k+1), (1..k)@(1 + k mod 2)",
+]
+
+
+@pytest.mark.parametrize("text", SUMMED)
+def test_runs_become_running_sums(text):
+    rule, last, expected = referee(text, 12)
+    clauses = [clause for deposit in plan_scatter(rule, 12).deposits() for clause in deposit.clauses]
+    assert not any(isinstance(clause, For) for clause in clauses)
+    assert ruledsl.count(rule, last, engine="native") == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(1); (k) if k < 80 -> (k+1); otherwise (k) -> (k+7), (-k), (k-3)",
+        "a(1); a(k) -> a(k+1), b(k,0) if k > 70; b(h,k) -> b(h-1,k+1), a(0)",
+        "(1); (k) -> (k+1), (k-70)@(k-68) if k >= 70",
+        "root (1); root (500)^3 at 75; (k) -> (k+1), (k)",
+        "(10^15); (k) -> (k+1), (k-1)",
+        "(1); (k) -> (k+1), (i) for i in 1..k by k//5+1",
+        "(2); (2k) -> (2k+2), (2k+1); (2k+1) -> (2)^k",
+        "(0,0); (k,k) -> (k+1,k), (k+1,k+1); otherwise (h,k) -> (h,k+1)^n",
+    ],
+)
+def test_what_begins_after_the_first_levels_is_counted(text):
+    rule, last, expected = referee(text, 100)
+    assert ruledsl.count(rule, last, engine="native") == expected
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "(k) if k < 90 -> (k+1)",
+        "(k) -> (k+1); (90) -> (1)",
+        "(k) -> (k+1), (1)^(5 // (k-90)) if k > 89",
+        "(k) -> (k+1), (k/7) if k == 90",
+        "(k) -> (k+1)@(min(1, 90-k))",
+        "(k) -> (k+1), (i)^(2^(89-i)) for i in k..k if k > 88",
+        "(k) -> (k+1), (i) for i in 1..0 by abs(k-90)",
+        "(k) -> (k+1); count (k) if 1 // (k-90) < 5",
+    ],
+)
+def test_a_late_error_is_the_interpreters(rest):
+    rule = ruledsl.parse(f"(1); {rest}")
+    messages = []
+    for engine in "reference", "native":
+        with pytest.raises(InputError, match=r"\(90\) at level 90") as raised:
+            ruledsl.count(rule, 100, engine=engine)
+        messages.append(str(raised.value))
+    assert messages[0] == messages[1]
+
+
+def test_a_cancelled_label_needs_no_production():
+    rule = ruledsl.parse("(1); (k) if k > 0 -> (k+1), (-5..-1), (-5..-1)^(-1)")
+    assert ruledsl.count(rule, 90, engine="native") == [1] * 90
+
+
+@pytest.mark.parametrize(
+    ("children", "construct"),
+    [
+        ("(k*k)", "product of variables in a label"),
+        ("(1..k^2)", "product of variables in a range"),
+        ("(2^k)", "power"),
+        ("(k+1) if binomial(k,2) < 9", "binomial in a guard"),
+        ("(k+2^70)", "64-bit|memory"),
+    ],
+)
+def test_a_construct_that_is_not_dense_is_named_and_left_to_the_interpreter(children, construct):
+    rule = ruledsl.parse(f"(2); (k) -> {children}")
+    with pytest.raises(UnsupportedError, match=construct):
+        ruledsl.count(rule, 3, engine="native")
+    assert ruledsl.count(rule, 3) == reference.counts(rule, 3)

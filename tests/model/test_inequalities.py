@@ -1,0 +1,56 @@
+from itertools import product
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ruledsl.model.affine import Affine, affine
+from ruledsl.model.evaluation import evaluate
+from ruledsl.model.expressions import Name, operation
+from ruledsl.model.inequalities import cases, implies, impossible
+
+H, K = Name("h"), Name("k")
+POINTS = [{"h": h, "k": k} for h, k in product(range(-6, 7), repeat=2)]
+small = st.integers(-3, 3)
+forms = st.builds(lambda a, b, c: Affine({H: 1}) * a + Affine({K: 1}) * b + c, small, small, small)
+comparisons = st.builds(
+    lambda operator, left, right: operation(operator, left.expression(), right.expression()),
+    st.sampled_from(["==", "!=", "<", "<=", ">", ">="]),
+    forms,
+    forms,
+)
+conditions = st.recursive(
+    comparisons,
+    lambda inner: (
+        st.builds(operation, st.sampled_from(["and", "or"]), inner, inner)
+        | st.builds(operation, st.just("not"), inner)
+    ),
+    max_leaves=4,
+)
+
+
+def satisfied(system, point):
+    return all(form[H] * point["h"] + form[K] * point["k"] + form.constant >= 0 for form in system)
+
+
+@given(forms)
+def test_a_form_reads_back_from_its_expression(form):
+    assert affine(form.expression()) == form
+
+
+@given(st.lists(forms, max_size=5))
+def test_a_system_with_a_solution_is_never_called_impossible(system):
+    assert not (impossible(system) and any(satisfied(system, point) for point in POINTS))
+
+
+def test_proofs_use_that_the_unknowns_are_integers():
+    h, k = Affine({H: 1}), Affine({K: 1})
+    assert impossible([h * 2 - 1, h * -2 + 1])
+    assert implies([h - 1, k - h], h + k - 2)
+    assert not implies([h - 1, k - h], h + k - 3)
+
+
+@given(conditions, st.booleans())
+def test_cases_are_disjoint_and_cover_the_condition(condition, holds):
+    systems = cases(condition, holds)
+    for point in POINTS:
+        assert sum(satisfied(system, point) for system in systems) == (evaluate(condition, point) == holds)
