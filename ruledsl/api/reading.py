@@ -94,3 +94,14 @@ def show(rule: Rule, *, format: Literal["text", "latex"] = "text") -> str:
 
         return rule_latex(rule)
     raise InputError(f"there is no format called {format}", hint="the formats are: text, latex")
+
+
+def describe(rule: Rule) -> dict[str, object]:
+    """The rule as plain data, ready for JSON.
+
+    >>> describe(load("catalan"))["roots"]
+    [{'colour': '', 'parts': [1], 'level': 1, 'multiplicity': 1}]
+    """
+    from ruledsl.syntax.json_output import rule_data
+
+    return rule_data(rule)

@@ -1,4 +1,4 @@
-"""What is known at the place where a child is written: the names that are bound, and the clauses around it."""
+"""What is known at the place where a child is written: the bound names, and the clauses around it."""
 
 from collections.abc import Mapping
 from itertools import chain, count

@@ -1,6 +1,6 @@
 """Names resolved: formulas of the AST to expressions of the normal form, with functions written out.
 
-A parameter stays a `Name` until `Constants.settle`, so that the way a run is read does not depend on its value.
+A parameter stays a `Name` until `Constants.settle`, so that its value cannot turn a run round.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

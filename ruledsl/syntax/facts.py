@@ -11,6 +11,8 @@ from ruledsl.syntax.scanner import Token
 from ruledsl.text.integers import decimal, integer
 
 _KEYS: dict[str, Any] = {key[0]: key for key in ("name", "oeis", "source", "class", "terms")}
+# What follows the terms on a page of the OEIS.
+_OEIS_LINKS = r"\( ?list ?; ?graph.*"
 
 
 def read_fact(token: Token) -> Fact:
@@ -21,10 +23,10 @@ def read_fact(token: Token) -> Fact:
         # A # inside a word, as in a web address, starts no comment.
         value = re.split(r"(?<!\S)#", rest, maxsplit=1)[0].strip()
     else:
-        value = re.split("[#%]", rest, maxsplit=1)[0].strip().rstrip(".,;…⋯ ")
+        value = re.sub(rf"[#%].*|{_OEIS_LINKS}", _blanks, rest).strip().rstrip(".,;…⋯ \n")
     span = token.span
-    if span.text == token.text:
-        start = span.start + token.text.index(value, len(lead) + 1)
+    if span.text == token.text and value:
+        start = span.start + token.text.index(value[0], len(lead) + 1)
         span = Span(span.source, start, start + len(value))
     if key == "terms":
         return Fact(key, ", ".join(map(decimal, _terms(value, span))), span)
@@ -32,28 +34,37 @@ def read_fact(token: Token) -> Fact:
 
 
 def _terms(text: str, span: Span) -> list[int]:
-    def place(match: re.Match[str]) -> Span:
-        return (
-            Span(span.source, span.start + match.start(), span.start + match.end())
-            if span.text == text
-            else span
-        )
+    def place(start: int, end: int) -> Span:
+        exact = span.end - span.start == len(text)
+        return Span(span.source, span.start + start, span.start + end) if exact else span
 
-    grouped = re.search(r"(?<![0-9])[0-9]{1,3}[,\s][0-9]{3}(?![0-9])", text)
-    if grouped and re.search(r",\s", text):
-        hint = (
-            "for one number, write only its digits\nfor two numbers, write a comma and a space between them"
+    if separator := _thousands_separator(text):
+        hint = "for one number, write only its digits\nfor two numbers, separate them as the others are"
+        raise InputError(
+            "this can be read as one term or as two", place(separator.start() - 1, separator.end() + 3), hint
         )
-        raise InputError("this can be read as one term or as two", place(grouped), hint)
     terms = []
     for word in re.finditer(r"[^\s,]+", re.sub(r"^[\[{(]|(\.\.\.|…|\\[lc]?dots)?[\]})]?$", _blanks, text)):
         digits = re.sub("^[−–]", "-", word[0])
         if not re.fullmatch("[-+]?(0|[1-9][0-9]*)", digits):
-            raise InputError("a term must be an integer", place(word), "for example: terms: 1, 2, 5, 14")
+            raise InputError(
+                "a term must be an integer", place(*word.span()), "for example: terms: 1, 2, 5, 14"
+            )
         if len(digits) > allowed("digits"):
-            raise exceeded("digits", "this term has too many digits", place(word))
+            raise exceeded("digits", "this term has too many digits", place(*word.span()))
         terms.append(integer(digits))
     return terms
+
+
+def _thousands_separator(text: str) -> re.Match[str] | None:
+    """In `1, 42, 1,430`, the separators of a second kind all stand before three digits."""
+    separators = [match for match in re.finditer(r"(?<=[0-9])[\s,]++(?=[0-9])", text) if "\n" not in match[0]]
+    others = [match for match in separators if len(match[0]) == 1 and match[0] != separators[0][0]]
+    if re.search("[0-9]{4}", text) or not all(
+        re.match("[0-9]{3}", text[m.end() : m.end() + 3]) for m in others
+    ):
+        return None
+    return others[0] if others else None
 
 
 def _blanks(match: re.Match[str]) -> str:

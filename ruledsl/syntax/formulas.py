@@ -1,5 +1,6 @@
 """Builds the formulas of the AST as the parser reduces them, and refuses those with two readings."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -38,7 +39,7 @@ def _apply(operator: str, operands: tuple[Formula, ...], span: Span, *, is_call:
     return Apply(operator, operands, span, height, is_call)
 
 
-def _joined(operator: str, operands: list[Formula]) -> Apply:
+def _joined(operator: str, operands: Sequence[Formula]) -> Apply:
     return _apply(operator, tuple(operands), between(operands[0].span, operands[-1].span))
 
 

@@ -71,14 +71,7 @@ def _word(word: str) -> str:
 def _letter(letter: str) -> str:
     if letter in LATEX_LETTERS:
         return rf"\{LATEX_LETTERS[letter]}{{}}"
-    if letter.isascii():
-        return latex_specials(letter)
-    # LaTeX can set Latin accents. Any other letter goes by its number.
-    return (
-        rf"\text{{{letter}}}"
-        if letter <= "\xff" and letter.swapcase() <= "\xff"
-        else rf"\mathtt{{[U{ord(letter):04X}]}}"
-    )
+    return latex_specials(letter) if letter.isascii() else rf"\text{{{letter}}}"
 
 
 def latex_display(rule: Rule) -> str:

@@ -1,31 +1,28 @@
 """What each line end means: the end of a statement, a comma between children, or nothing."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from ruledsl.errors import InputError, Span
-from ruledsl.limits import allowed, exceeded
-from ruledsl.syntax.phrases import CLOSERS, OPENERS, read_phrases
-from ruledsl.syntax.scanner import Token
+from ruledsl.syntax.phrases import KEYWORDS, read_phrases
+from ruledsl.syntax.scanner import CLOSERS, OPENERS, Token
 
-_KEYWORDS = {"ROOT", "KIND", "SELECT", "_LET"}
 _CONNECTIVES = {
     "ARROW",
     "FOR",
     "_IF",
     "_IN",
     "_BY",
-    "_AT",
     "_AND",
     "_OR",
     "_RANGE",
     "COMPARE",
     "POWER",
     "JUMP",
+    "TIMES",
 }
-_NEED_MORE = _CONNECTIVES | _KEYWORDS | {"SIGN", "TIMES", "NOT"}
-_LEAD_ON = _CONNECTIVES | {"TIMES", "SUBSCRIPT"}
-_BEFORE_VALUE = _NEED_MORE - _KEYWORDS - {"ARROW"} | {"_LET"}
-_AFTER_VALUE = {"SIGN", "TIMES", "COMPARE", "_RANGE", "_IN", "POWER"}
+_NEED_MORE = _CONNECTIVES | {"SIGN", "NOT"}
+_LEAD_ON = _CONNECTIVES | {"_AT", "SUBSCRIPT"}
 
 
 def lay_out(tokens: Iterable[Token]) -> Iterator[list[Token]]:
@@ -57,7 +54,7 @@ def _just_after(token: Token) -> Span:
 
 
 def _starts_statement(line: list[Token]) -> bool:
-    return line[0].type in _KEYWORDS or any(token.type in ("ARROW", "FACT") for token in line)
+    return line[0].type in KEYWORDS or any(token.type in ("ARROW", "FACT") for token in line)
 
 
 def _check_continues(line: list[Token], above: list[Token], in_production: bool) -> None:
@@ -66,9 +63,7 @@ def _check_continues(line: list[Token], above: list[Token], in_production: bool)
         hint = "move it up to its production; or put `root` before a root, or # before a remark"
         raise InputError("this line has no arrow, and no production stands just above it", start, hint)
     same_line = "\n" not in start.source.text[above[-1].span.end : start.start]
-    if same_line and all(
-        token.type != "NAME" or after.type == "LPAR" for token, after in zip(line, line[1:])
-    ):
+    if same_line and all(token.type != "NAME" or after.type == "LPAR" for token, after in pairwise(line)):
         hint = "for a root, put `root` before it\nfor another child, write a comma instead of the ;"
         raise InputError("this can be read in two ways", start, hint)
 
@@ -87,8 +82,6 @@ def _joined_lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
         for token in line:
             if token.type in OPENERS:
                 opened.append(token.type)
-                if len(opened) > allowed("nesting"):
-                    raise exceeded("nesting", "these brackets are nested too deeply", token.span)
             elif token.type in CLOSERS and opened:
                 opened.pop()
             has_arrow |= token.type == "ARROW"
@@ -108,8 +101,10 @@ def _runs_on(above: list[Token], line: list[Token], opened: list[str], has_arrow
         return False
     if line[0].type == "ARROW":
         return not has_arrow
-    if line[0].type in _KEYWORDS or (has_arrow and _starts_statement(line)):
+    if line[0].type in KEYWORDS or (has_arrow and _starts_statement(line)):
         return False
+    if len(above) == 1 and above[0].type in KEYWORDS:
+        return True
     return bool(opened) or above[-1].type in _NEED_MORE or line[0].type in _LEAD_ON
 
 
@@ -136,14 +131,5 @@ def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
 def _tidied(line: list[Token]) -> Iterator[list[Token]]:
     if line and line[-1].text == ".":
         line.pop()
-    depth = 0
-    for place, token in enumerate(line):
-        depth += (token.type == "LPAR") - (token.type == "RPAR")
-        # Words such as `count` and `at` are free for names, where they cannot be keywords.
-        if token.text.isalpha() and (token.type in _KEYWORDS or token.type in ("_AT", "NONE")):
-            before = line[place - 1].type if place else None
-            after = line[place + 1].type if place + 1 < len(line) else None
-            if depth > 0 or before in _BEFORE_VALUE or (after in _AFTER_VALUE and token.type != "_AT"):
-                line[place] = token._replace(type="NAME")
     if line:
         yield line

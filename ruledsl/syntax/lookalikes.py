@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ruledsl.errors import InputError, Span
 from ruledsl.model.affine import Affine
-from ruledsl.model.expressions import Operation
+from ruledsl.model.expressions import Operation, variables
 from ruledsl.syntax.ast import Apply, Formula, Range
 from ruledsl.syntax.context import Context
 from ruledsl.syntax.formulas import two_readings
@@ -53,12 +53,13 @@ def _check_repeats(stretch: Stretch, unit: Vector) -> None:
             ("for each label twice", "(1..k)^2"),
             ("to repeat only the ends", "(1), (1..k), (k)"),
         )
-    partner = before[1].offset_to(before[0]) if before[0] and before[1] else None
-    takes_turns = constant(gap(before[1], start, unit)) and gap(before[0], start, unit) is None
-    if takes_turns and after and before[0] and before[1]:
-        if after.family.colour == before[0].family.colour and end.offset_to(after) == partner:
-            hint = "write a group, as in: { (i,0), (i,1) } for i in 1..k"
-            raise InputError("these dots seem to stand for two runs that take turns", stretch.span, hint)
+    other, earlier = before[:2]
+    if not (other and earlier and after) or gap(other, start, unit) is not None:
+        return
+    paired = after.family.colour == other.family.colour and end.offset_to(after) == earlier.offset_to(other)
+    if paired and constant(gap(earlier, start, unit)):
+        hint = "write a group, as in: { (i,0), (i,1) } for i in 1..k"
+        raise InputError("these dots seem to stand for two runs that take turns", stretch.span, hint)
 
 
 def _operators(formula: Formula | Range | None) -> Iterator[str]:
@@ -88,8 +89,11 @@ def _check_varying_step(stretch: Stretch, step: Affine | None, length: Affine, c
     atom, coefficient = next(iter(step.terms.items()))
     times = length[atom] // coefficient
     value = constant(context.valued(step, stretch.span))
-    has_product = any(isinstance(atom, Operation) and atom.operator == "*" for atom in length.terms)
-    if has_product or (times >= 2 and length == step * times):
+    products = [term for term in length.terms if isinstance(term, Operation) and term.operator == "*"]
+    is_factor = any(
+        length[term] * coefficient > 0 and variables(atom) <= variables(term) for term in products
+    )
+    if is_factor or (times >= 2 and length == step * times):
         raise step_or_gap(stretch.span)
     if value is not None and abs(value) > 1 and reaches(length, value, stretch.span, context):
         raise step_or_gap(stretch.span)

@@ -2,8 +2,7 @@
 
 from ruledsl.errors import InputError
 from ruledsl.syntax.formulas import between
-from ruledsl.syntax.phrases import CLOSERS, OPENERS
-from ruledsl.syntax.scanner import Token, stray
+from ruledsl.syntax.scanner import CLOSERS, OPENERS, Token, stray
 
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _VALUES = {"INTEGER", "NAME", "BANG", *CLOSERS}
@@ -67,8 +66,10 @@ def _hint(earlier: list[Token], token: Token, in_label: bool) -> str | None:
         return "for no children, write: none"
     if kind == "_END" and earlier[0].type == "KIND":
         return "a production needs an arrow: (k) -> (k+1)"
-    if "NONE" in (kind, before.type):
+    if "none" in (token.text.lower(), before.text.lower()):
         return "`none` stands alone after the arrow"
+    if before.text.lower() == "otherwise" or (kind == "KIND" and earlier[0].type != "KIND"):
+        return "write each case as a production: (k) if k > 1 -> ..., and then: otherwise (k) -> ..."
     if kind == "_AT":
         return "`at` follows the last root of a line; for a jump, write: (k+1)@2"
     if kind == "DOTS":

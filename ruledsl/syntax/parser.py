@@ -9,16 +9,12 @@ from typing import Any
 import lark
 
 from ruledsl.errors import InputError
-from ruledsl.limits import allowed, exceeded
 from ruledsl.syntax import ast
 from ruledsl.syntax.layout import lay_out
 from ruledsl.syntax.scanner import Token, scan, scanner
 from ruledsl.syntax.shipped import data_folder
 from ruledsl.syntax.spelling import Spelling
 from ruledsl.syntax.statements import StatementBuilder
-
-# One level of nesting keeps at most this many symbols on the parser's stack.
-_SYMBOLS_A_LEVEL = 3
 
 
 class _Scanned(lark.lexer.Lexer):
@@ -62,7 +58,6 @@ def parse_statements(spelling: Spelling) -> Iterator[ast.Statement]:
 
 def _parse(parser: lark.Lark, tokens: list[Token]) -> ast.Statement:
     state: Any = parser.parse_interactive("").parser_state
-    deepest = _SYMBOLS_A_LEVEL * (allowed("nesting") + 10)
     for place, token in enumerate(tokens):
         try:
             state.feed_token(token)
@@ -70,7 +65,5 @@ def _parse(parser: lark.Lark, tokens: list[Token]) -> ast.Statement:
             from ruledsl.syntax.mistakes import unexpected
 
             raise unexpected(tokens, place) from None
-        if token.type in ("SIGN", "POWER", "NOT") and len(state.state_stack) > deepest:
-            raise exceeded("nesting", "these operators are nested too deeply", token.span)
     statement: ast.Statement = state.feed_token(token._replace(type="$END"), is_end=True)
     return statement

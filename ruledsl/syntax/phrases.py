@@ -1,19 +1,43 @@
 """Turns of phrase that papers use in clauses and ranges, put into the words of the grammar."""
 
-from ruledsl.errors import InputError
-from ruledsl.syntax.scanner import Token
+from itertools import pairwise
 
-OPENERS = {"LPAR", "LSQB", "LBRACE"}
-CLOSERS = {"RPAR", "RSQB", "RBRACE"}
+from ruledsl.errors import InputError
+from ruledsl.syntax.formulas import two_readings
+from ruledsl.syntax.scanner import CLOSERS, OPENERS, Token
+
+KEYWORDS = {"ROOT", "KIND", "SELECT", "_LET"}
+_VALUE_ENDS = {"INTEGER", "NAME", "SUBSCRIPT", *CLOSERS}
 
 
 def read_phrases(statement: list[Token]) -> list[Token]:
-    kinds = {token.type for token in statement}
+    kinds = {token.type for token in statement[1:]}
+    if kinds & {*KEYWORDS, "_AT", "NONE"}:
+        statement = _with_free_words(statement)
     if "DOTS" in kinds or "FOR" in kinds:
         statement = _with_ranges(statement)
     if "_IF" in kinds or "FOR" in kinds:
+        _check_products(statement)
         statement = _with_attached_clauses(statement)
     return statement
+
+
+def _with_free_words(tokens: list[Token]) -> list[Token]:
+    """Words such as `count` and `at` are names wherever they cannot be keywords."""
+    result = tokens[:1]
+    has_level = tokens[0].type not in KEYWORDS - {"ROOT"} and all(token.type != "ARROW" for token in tokens)
+    for before, token, after in zip(tokens, tokens[1:], [*tokens[2:], tokens[-1]], strict=False):
+        is_name = (
+            (token.type in KEYWORDS and token.text.isalpha() and after.type not in ("LPAR", "LSQB", "NAME"))
+            or (token.type == "NONE" and before.type != "ARROW")
+            or (
+                token.type == "_AT"
+                and after.type != "INTEGER"
+                and not (has_level and before.type in _VALUE_ENDS)
+            )
+        )
+        result.append(token._replace(type="NAME") if is_name else token)
+    return result
 
 
 def _with_ranges(tokens: list[Token]) -> list[Token]:
@@ -62,16 +86,24 @@ def _with_attached_clauses(tokens: list[Token]) -> list[Token]:
             in_clause = token.type != "_COMMA"
         elif depth == 0 and token.type in OPENERS and not in_clause:
             items += not result or result[-1].type not in ("POWER", "JUMP")
-        elif depth == 0 and in_clause and token.type == "INTEGER" and after.type == "LPAR":
-            _check_product(token, after)
         depth += (token.type in OPENERS) - (token.type in CLOSERS)
         result.append(token)
     return result
 
 
-def _check_product(factor: Token, bracket: Token) -> None:
-    if factor.span.end < bracket.span.start:
-        hint = (
-            f"for another child, write:  {factor.text}, (...)\nfor a product, write:      {factor.text}*(...)"
-        )
-        raise InputError("this bracket can be read in two ways", bracket.span, hint)
+def _check_products(tokens: list[Token]) -> None:
+    """In `for i in 1..2 (k+1)`, the bracket may be a factor, or a child that lacks its comma."""
+    depth, in_clause = 0, False
+    for token, after in pairwise(tokens):
+        depth += (token.type == "LPAR") - (token.type == "RPAR")
+        if depth > 0:
+            continue
+        if token.type in ("_IF", "FOR", "_COMMA", "RBRACE", "ARROW"):
+            in_clause = token.type in ("_IF", "FOR")
+        elif (
+            in_clause
+            and (token.type, after.type) == ("INTEGER", "LPAR")
+            and token.span.end < after.span.start
+        ):
+            readings = ("for another child", f"{token.text}, (...)"), ("for a product", f"{token.text}*(...)")
+            raise two_readings("this bracket", after.span, *readings)

@@ -42,7 +42,7 @@ class Point:
 
 @frozen
 class Stretch:
-    """A, B and their neighbours, nearest first. `earlier_step` is that of a run which ends at or next to A."""
+    """A, B and their neighbours, nearest first. `earlier_step` is that of a run just before A."""
 
     start: Point
     end: Point

@@ -34,7 +34,7 @@ class Notation:
         return word
 
     def sign(self, operator: str) -> str:
-        return operator if operator in ("+", "-", "*", "/", "//", "..") else f" {operator} "
+        return operator if operator in ("+", "-", "*", "/", "//", "%", "..") else f" {operator} "
 
     def script(self, sign: str, expression: Expression) -> str:
         simple = isinstance(expression, Name | Level) or (
@@ -101,7 +101,7 @@ class Notation:
 
     def left_side(self, left: LeftSide, keyword: str) -> str:
         text = "" if keyword == "plain" else self.keyword(f"{keyword} ")
-        text += self.label(left.colour, [self.formula(_part(part)) for part in left.parts])
+        text += self.label(left.colour, [self.formula(part_expression(part)) for part in left.parts])
         return text + (self.keyword(" if ") + self.formula(left.guard) if left.guard else "")
 
     def root(self, root: Root) -> str:
@@ -138,7 +138,7 @@ def _is_coefficient(expression: Expression) -> bool:
     return False
 
 
-def _part(part: Part) -> Expression:
+def part_expression(part: Part) -> Expression:
     return Affine({Name(part.name): part.scale} if part.name else {}, part.offset).expression()
 
 

@@ -15,7 +15,10 @@ from ruledsl.syntax.spelling import VERBATIM, respell
 
 def read_rule(source: Source, parameters: Mapping[str, int]) -> Rule:
     # An accent may be saved as a character of its own.
-    source = Source(source.name, unicodedata.normalize("NFC", source.text))
+    composed = re.sub(
+        r".[\u0300-\u036f]{1,4}", lambda match: unicodedata.normalize("NFC", match[0]), source.text
+    )
+    source = Source(source.name, composed)
     spelling = respell(source)
     size = len(re.sub(rf"{VERBATIM}|\s+", "", "".join(spelling.pieces)))
     try:

@@ -5,8 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ruledsl.errors import InputError, Span
+from ruledsl.limits import allowed, exceeded
 from ruledsl.syntax.spelling import Spelling
 
+OPENERS = {"LPAR", "LSQB", "LBRACE"}
+CLOSERS = {"RPAR", "RSQB", "RBRACE"}
+_FORMULA_ENDS = {"_COMMA", "_END", "COMPARE"}
 _ADVICE = {
     ":": "the facts are name:, oeis:, source:, class: and terms:; put # before any other remark",
     ".": "numbers are integers; a range is 1..k; dots are ...",
@@ -31,9 +35,27 @@ def scanner(terminals: Mapping[str, str]) -> re.Pattern[str]:
 
 
 def scan(spelling: Spelling, pattern: re.Pattern[str]) -> Iterator[Token]:
+    """The tokens. Nesting that is past the limit stops the scan, so that the refusal is prompt."""
+    deepest = allowed("nesting")
+    brackets = operators = 0
     for match in pattern.finditer("".join(spelling.pieces)):
-        if match.lastgroup != "BLANK":
-            yield Token(match.lastgroup or "STRAY", match[0], spelling.span(*match.span()))
+        if match.lastgroup == "BLANK":
+            continue
+        token = Token(match.lastgroup or "STRAY", match[0], spelling.span(*match.span()))
+        if token.type in OPENERS:
+            brackets += 1
+            if brackets > deepest:
+                raise exceeded("nesting", "these brackets are nested too deeply", token.span)
+        elif token.type in CLOSERS:
+            brackets -= 1
+        elif token.type in ("SIGN", "TIMES", "POWER", "NOT"):
+            operators += 1
+            # Even a sum of products that has so many operators is too deep.
+            if operators > (deepest + 10) ** 2:
+                raise exceeded("nesting", "these operators are nested too deeply", token.span)
+        if token.type in _FORMULA_ENDS or (token.type in OPENERS and brackets == 1):
+            operators = 0
+        yield token
 
 
 def stray(token: Token) -> InputError:

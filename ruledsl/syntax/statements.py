@@ -117,7 +117,7 @@ class StatementBuilder(FormulaBuilder):
     def for_chain(self, matched: list[Any]) -> Loop:
         """`for 1 <= i < k`, as `for i in 1..k-1 by 1`."""
         keyword, chain = matched
-        links = chain.operands if applies(chain, "and") else ()
+        links = list(chain.operands) if applies(chain, "and") else []
         if len(links) != 2 or not all(applies(link, "<", "<=") for link in links):
             hint = (
                 "write: for i in 1..k\nfor a condition, write `if`; a production's guard precedes its arrow"

@@ -1,0 +1,49 @@
+"""The forms in pasted text that are not plain text of the language, as regular expressions."""
+
+import re
+
+from ruledsl.syntax.characters import SUBSCRIPTS, SUPERSCRIPTS
+from ruledsl.syntax.spelling import VERBATIM
+from ruledsl.syntax.symbols import ARROW, SYMBOLS
+
+_BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_LENGTH = r"-?[0-9.]++ ?(?:mm|cm|pt|em|ex|in|mu)"
+_SCRIPT = rf"[_^](?:{_BRACED}|\\[A-Za-z]++(?:{_BRACED})?|[^\W_]++)"
+_CENTRED_DOT = r"(?:[·⋅∙]|\\cdot(?![a-z]))"
+_FORMS = {
+    "verbatim": VERBATIM,
+    "fact": r"%ruledsl (?=[a-z]+:).*",
+    "percent": "%",
+    "row": rf"\n|\\\\\*?(?:\s*+\[{_LENGTH}\])?|\\(?:cr|newline|par)\b",
+    "gap": rf"&|\\q?quad(?![a-z])|\\hfill|\\hspace\*?\s*+{_BRACED}",
+    "layout": (
+        rf"\\begin\{{(?:array|tabular|alignat\*?|alignedat)\}}\s*+(?:\[[tbc]\]\s*+)?{_BRACED}"
+        rf"|\\(?:begin|end|vspace\*?|[hv]?phantom|label|tag\*?)\s*+{_BRACED}"
+        rf"|\\(?:hskip|kern|mkern)\s*+{_LENGTH}|\\left\s*+\.|\\(?=\s)"
+    ),
+    "dots": rf"{_CENTRED_DOT}(?:[^\S\n]*+{_CENTRED_DOT}){{2,}}",
+    "unequal": r"\\not\s*+=|\u0338 ?=",
+    "word": r"\\mathit\{(?:\w|\\_|\\[A-Za-z]++\{\}|\\text\{\w\})++\}",
+    "grouped": r"\{[-+,=]?\}",
+    "subscript": rf"_{_BRACED}|_\\(?:text|math)[a-z]*+{_BRACED}|[{SUBSCRIPTS}]+",
+    "superscript": rf"[{SUPERSCRIPTS}]+",
+    "opener": r"\\?\{|\\lbrace",
+    "closer": r"\\?\}|\\rbrace|\\right\s*+\.",
+    "bar": r"\||\\vert(?![a-z])",
+    "arrow": r"[-~]>",
+    "command": r"\\[A-Za-z]+|\\.|[$~]",
+    "character": r"[^\x00-\x7f]",
+}
+SPECIAL = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMS.items()))
+
+# The name of the rule, as in `\Omega_{x} =`. A PDF may give the ohm sign for the letter.
+_SIGN = r"(?:&\s*+)?(?::?=|:|≡|\\equiv|\\coloneqq|\\colon)"
+HEADER = re.compile(
+    rf"[^\S\n]*+(?:(?:\\Omega|[Ω\u2126])(?:{_SCRIPT}| ?[\w'])*+\s*+(?:{_SIGN}|(?=\\left|\\begin|\\?\{{))"
+    rf"|(?:\\math[a-z]++\s*+{_BRACED}|\\[A-Z][a-z]++|[A-ZΑ-Ω])(?:{_SCRIPT}|')*+\s*+{_SIGN})"
+)
+
+# What may follow a wide gap: a condition on the whole row, or the next production.
+CONDITION = re.compile(r"(?:[\s&$~]|\\q?quad|\\[,;: ]|\\[a-z]{4,10}\s*+\{){0,40}+if\b", re.IGNORECASE)
+_ARROWS = "|".join(re.escape(symbol) for symbol, meaning in SYMBOLS.items() if meaning == ARROW)
+PRODUCTION = re.compile(rf"\s{{0,40}}+\([^()]{{1,80}}+\)(?:{_SCRIPT})?[\s&]{{0,40}}+(?:->|{_ARROWS})")
