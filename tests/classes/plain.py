@@ -1,19 +1,33 @@
 """Pattern avoidance straight from its definition, as the referee."""
 
+from functools import cache
 from itertools import combinations, permutations, product
+from operator import itemgetter
 
 
+@cache
 def standard(values):
     ranks = sorted(set(values))
     return tuple(ranks.index(value) for value in values)
 
 
-def avoids(entries, object_class):
-    return not any(
-        all(places[i] + 1 == places[i + 1] for i in pattern.adjacent)
-        and standard([entries[place] for place in places]) == pattern.entries
+@cache
+def _subsequences(object_class, size, known):
+    return [
+        (
+            itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1)),
+            pattern.entries,
+        )
         for pattern in object_class.patterns
-        for places in combinations(range(len(entries)), len(pattern.entries))
+        for places in combinations(range(size), len(pattern.entries))
+        if places[-1] >= known and all(places[i] + 1 == places[i + 1] for i in pattern.adjacent)
+    ]
+
+
+def avoids(entries, object_class, known=0):
+    """The first `known` entries are known to avoid the patterns."""
+    return not any(
+        standard(at(entries)) == pattern for at, pattern in _subsequences(object_class, len(entries), known)
     )
 
 

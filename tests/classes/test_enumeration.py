@@ -16,7 +16,7 @@ def classes(draw):
     patterns = []
     for length in draw(st.lists(st.sampled_from([1, 2, 3, 3, 3, 4, 4, 4, 5]), max_size=3)):
         words = st.lists(st.integers(0, 3), min_size=length, max_size=length)
-        entries = plain.standard(draw(st.permutations(range(length)) if permutations else words))
+        entries = plain.standard(tuple(draw(st.permutations(range(length)) if permutations else words)))
         adjacent = frozenset(place for place in range(length - 1) if draw(st.booleans()))
         patterns.append(Pattern(entries, adjacent))
     return ObjectClass(permutations, tuple(dict.fromkeys(patterns)))

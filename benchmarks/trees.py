@@ -1,0 +1,48 @@
+"""Brute force against Permuta, and the time to draw a large uniform object: `python -m benchmarks.trees`."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from permuta import Av, Perm, VincularPatt
+
+from ruledsl.classes.enumeration import class_counts
+from ruledsl.classes.patterns import parse_class
+
+SIZE = 9
+SAMPLE_SIZE = 300
+SAMPLES = [("baxter", "Av(2-41-3, 3-14-2)"), ("semi", "Av(2-41-3)"), ("semi", "I(210,100)")]
+
+Result = TypeVar("Result")
+
+
+def timed(job: Callable[[], Result]) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return job(), time.perf_counter() - started
+
+
+def brute_force() -> bool:
+    ours, our_time = timed(lambda: class_counts(parse_class("Av(2-41-3)"), SIZE))
+    theirs, their_time = timed(lambda: Av([VincularPatt(Perm((1, 3, 0, 2)), [2])]).enumeration(SIZE)[1:])
+    if ours != theirs:
+        sys.exit(f"the counts differ: {ours} here, {theirs} from Permuta")
+    ratio = their_time / our_time
+    print(f"Av(2-41-3) to size {SIZE}: {our_time:.2f} s, Permuta {their_time:.2f} s, ratio {ratio:.0f}")
+    return ratio >= 10
+
+
+def sampling(rule: str, object_class: str) -> bool:
+    """The whole command, from the start of Python."""
+    arguments = ["sample", rule, "-n", str(SAMPLE_SIZE), "--class", object_class, "--seed", "1"]
+    command = [sys.executable, "-m", "ruledsl", *arguments]
+    done, seconds = timed(lambda: subprocess.run(command, capture_output=True, text=True, check=True))
+    if len(done.stdout.split()) != SAMPLE_SIZE:
+        sys.exit(f"this is not an object of size {SAMPLE_SIZE}: {done.stdout}")
+    print(f"one object of {object_class} of size {SAMPLE_SIZE}: {seconds:.2f} s")
+    return seconds < 10
+
+
+if __name__ == "__main__":
+    sys.exit(not all([brute_force(), *(sampling(*case) for case in SAMPLES)]))

@@ -1,0 +1,155 @@
+"""Differential tests: rules, classes and terms against one another, and a rule against its own facts."""
+
+from attrs import evolve, frozen
+
+from ruledsl.api.sides import distinct, first_level, indexed, read_side, side_name
+from ruledsl.api.sources import Counted, Sequential, terms_of
+from ruledsl.api.structure import METHODS
+from ruledsl.classes.patterns import ObjectClass, parse_class
+from ruledsl.errors import InputError
+from ruledsl.model.rule import Rule
+from ruledsl.sequences.terms import Terms
+from ruledsl.text.integers import decimal
+from ruledsl.trees.comparison import By, Comparison, levels, shifted
+from ruledsl.trees.counts import compare_counts, find_shift
+
+CLASS_SIZE = 8
+_RULE_LEVEL = 12
+
+
+@frozen
+class FactCheck:
+    """A `terms:` or `class:` fact, with the comparison of the rule, first, and the fact."""
+
+    fact: str
+    comparison: Comparison
+
+    @property
+    def agree(self) -> bool:
+        return self.comparison.agree
+
+    def __str__(self) -> str:
+        outcome = self.comparison
+        if outcome.agree:
+            return f"{self.fact}: ok, checked on {levels(outcome.first, outcome.last)}"
+        ours, theirs = next(row.counts for row in outcome.table if row.differs)
+        counts = f"the rule has {decimal(ours or 0)}, the fact has {decimal(theirs or 0)}"
+        moved = (
+            f" (but {shifted(outcome.sides, outcome.suggested_shifts)})" if outcome.suggested_shifts else ""
+        )
+        return f"{self.fact}: DIFFERS at level {outcome.first_difference}: {counts}{moved}"
+
+
+def diff(
+    *sides: Sequential, n: int | None = None, by: By = "counts", shift: bool | int = False
+) -> Comparison:
+    """Compare rules, classes, b-files or lists of terms, up to level n of the first.
+
+    `shift` is True to apply the shift of the index that is found, or a number s to compare level n of the
+    first side with level n + s of the others.
+
+    >>> print(diff("semi", "baxter", n=5))
+    the counts first differ at level 4
+      level  semi  baxter
+          2     2       2
+          3     6       6
+          4    23      22  <--
+          5   104      92
+    >>> diff("baxter", "twisted", n=5, by="labels").first_difference
+    3
+    """
+    sources = list(map(read_side, sides))
+    return compare(list(map(side_name, sides, sources)), sources, n=n, by=by, shift=shift)
+
+
+def compare(
+    called: list[str], given: list[Counted], *, n: int | None, by: By, shift: bool | int
+) -> Comparison:
+    """`diff`, for sides that are already read and named."""
+    if len(given) < 2:
+        raise InputError("a comparison needs two sides or more")
+    if by != "counts" and by not in METHODS:
+        raise InputError(
+            f"sides cannot be compared by {by!r}", hint=f"choose from: counts, {', '.join(METHODS)}"
+        )
+    names, sources = distinct(called), indexed(given)
+    last = _usual_level(sources) if n is None else n
+    if by == "counts":
+        return _by_counts(names, sources, last, shift)
+    starts = list(map(first_level, sources))
+    if last < starts[0]:
+        raise InputError(f"there is no level {last}: {names[0]} starts at level {starts[0]}")
+    aligning = tuple(start - starts[0] for start in starts)
+
+    def under(shifts: tuple[int, ...]) -> Comparison:
+        first = min(start - moved for start, moved in zip(starts, shifts, strict=True))
+        return METHODS[by](Comparison(by, names, first, last, None, shifts), sources)
+
+    outcome = under(aligning if shift is True else _fixed(shift, names))
+    if shift is False and any(aligning) and not outcome.agree:
+        if (aligned := under(aligning)).agree:
+            return _suggest(outcome, aligned)
+        return evolve(outcome, notes=("the roots are at different levels: add --shift to align them",))
+    return outcome
+
+
+def check(rule: Rule, *, n: int = CLASS_SIZE) -> list[FactCheck]:
+    """The rule against all its `terms:`, and against each `class:` by brute force up to size n.
+
+    >>> import ruledsl
+    >>> print(check(ruledsl.load("catalan"), n=6)[-1])
+    class Av(231): ok, checked on levels 1 to 6
+    """
+    facts: list[tuple[str, Counted, int]] = []
+    if rule.terms:
+        terms = Terms(rule.first_level, rule.terms)
+        facts.append(("terms", terms, terms.last))
+    for object_class in [parse_class(fact.text, fact.span) for fact in rule.facts if fact.key == "class"]:
+        facts.append((f"class {object_class}", object_class, n))
+    names = ("the rule", "the fact")
+    return [FactCheck(fact, _by_counts(names, [rule, source], last, False)) for fact, source, last in facts]
+
+
+def _usual_level(sources: list[Counted]) -> int:
+    if any(isinstance(source, ObjectClass) for source in sources):
+        return CLASS_SIZE
+    return max([_RULE_LEVEL, *(source.last for source in sources if isinstance(source, Terms))])
+
+
+def _fixed(shift: int, names: tuple[str, ...]) -> tuple[int, ...]:
+    return (0, *[int(shift)] * (len(names) - 1))
+
+
+def _by_counts(names: tuple[str, ...], sources: list[Counted], last: int, shift: bool | int) -> Comparison:
+    shifts = _fixed(0 if shift is True else shift, names)
+    sides = [_terms(source, last + moved) for source, moved in zip(sources, shifts, strict=True)]
+    if not isinstance(shift, bool):
+        return compare_counts(names, sides, shifts, last)
+    found = [find_shift(sides[0].until(last), other) for other in sides[1:]]
+    candidate = (0, *(moved or 0 for moved in found))
+    if shift:
+        outcome = compare_counts(names, sides, candidate, last)
+        return outcome if outcome.agree else evolve(outcome, notes=("no shift makes the sides agree",))
+    outcome = compare_counts(names, sides, shifts, last)
+    if (
+        not outcome.agree
+        and None not in found
+        and (moved := compare_counts(names, sides, candidate, last)).agree
+    ):
+        return _suggest(outcome, moved)
+    return outcome
+
+
+def _terms(source: Counted, last: int) -> Terms:
+    if isinstance(source, Terms):
+        return source  # whole, since a shift can bring its later terms into play
+    start = first_level(source)
+    return terms_of(source, last) if last >= start else Terms(start, ())
+
+
+def _suggest(outcome: Comparison, moved: Comparison) -> Comparison:
+    note = (
+        f"the sides differ only by a shift of the index: {shifted(moved.sides, moved.shifts)}, "
+        f"checked on {levels(moved.first, moved.last)}\nto apply it, add --shift"
+    )
+    return evolve(outcome, suggested_shifts=moved.shifts, notes=(note,))

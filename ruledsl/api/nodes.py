@@ -1,0 +1,188 @@
+"""The nodes of a rule's tree: pictures, ranks, uniform samples, and the objects that they stand for."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from random import Random
+
+from attrs import evolve, field, frozen
+
+from ruledsl.api.objects import bijection, rule_pairing
+from ruledsl.errors import InputError
+from ruledsl.model.rule import Label, Rule
+from ruledsl.text.integers import decimal
+from ruledsl.trees.drawing import FORMATS
+from ruledsl.trees.forest import RuleForest
+from ruledsl.trees.pairing import RIGHT, Pair
+from ruledsl.trees.ranking import Ranking, path_of_choices, path_of_labels
+from ruledsl.trees.unfolding import TreeNode, unfold
+
+
+@frozen
+class Tree:
+    """The first levels of a tree. It prints as text, and shows as a picture in a notebook."""
+
+    nodes: tuple[TreeNode, ...] = field(repr=False)
+    title: str | None
+
+    def draw(self, *, format: str = "text") -> str:
+        """The tree as "text", "svg", "dot" or "tikz"."""
+        if format not in FORMATS:
+            raise InputError(
+                f"a tree has no format {format!r}", hint=f"the formats are: {', '.join(FORMATS)}"
+            )
+        return FORMATS[format](self.nodes, self.title)
+
+    def __str__(self) -> str:
+        return self.draw()
+
+    def _repr_svg_(self) -> str:
+        return self.draw(format="svg")
+
+
+@frozen
+class Node:
+    """A node, by the path to it. `choices` are the places of the path's nodes among their siblings, from 0.
+
+    If it has an `object`, nodes and objects were seen to correspond at all sizes up to `checked_to`.
+    """
+
+    labels: tuple[Label, ...]
+    levels: tuple[int, ...]
+    choices: tuple[int, ...]
+    rank: int = field(repr=decimal)
+    object: tuple[int, ...] | None = None
+    checked_to: int | None = None
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.labels if self.object is None else self.object))
+
+
+def tree(rule: Rule, n: int, *, objects: bool | str = False) -> Tree:
+    """The tree down to level n. `objects` is a class to show at the nodes, or True for the rule's own.
+
+    >>> import ruledsl
+    >>> print(tree(ruledsl.load("catalan"), 2, objects=True))
+    1 (1)
+    |-- 21 (2)
+    `-- 12 (1)
+    """
+    _check_level(rule, n)
+    nodes = unfold(rule, n)
+    if not nodes:
+        raise InputError(f"the tree has no node down to level {n}")
+    if objects is not False:
+        pairing, forest = rule_pairing(rule, objects, n)
+        broods: dict[int | None, Iterator[Pair]] = {None: iter(pairing.children(None))}
+        pairs: list[Pair] = []
+        for node in nodes:
+            if node.parent is not None and node.parent not in broods:
+                broods[node.parent] = iter(pairing.children(pairs[node.parent]))
+            pairs.append(next(broods[node.parent]))
+        nodes = [
+            evolve(node, object=forest.entries(pair.right)) for node, pair in zip(nodes, pairs, strict=True)
+        ]
+    return Tree(tuple(nodes), rule.name)
+
+
+def sample(
+    rule: Rule, n: int, *, count: int = 1, seed: int | None = None, objects: bool | str = False
+) -> list[Node]:
+    """Independent nodes of level n, each exactly uniform among the counted ones: a random rank, unranked.
+
+    >>> import ruledsl
+    >>> [node] = sample(ruledsl.load("baxter"), 12, seed=1, objects=True)
+    >>> len(node.labels), sorted(node.object) == list(range(1, 13))
+    (12, True)
+    """
+    if count < 0:
+        raise InputError("the number of samples cannot be negative")
+    if objects is not False:
+        rule_pairing(rule, objects, n)  # a refusal should come before the long work
+    total, random = _ranking(rule, n).total, Random(seed)
+    if not total:
+        raise InputError(f"level {n} has no {'counted ' if rule.counts else ''}node to draw")
+    return _nodes(rule, n, [random.randrange(total) for _ in range(count)], objects)
+
+
+def unrank(rule: Rule, n: int, rank: int, *, objects: bool | str = False) -> Node:
+    """The counted node of level n that has `rank` others to its left.
+
+    >>> import ruledsl
+    >>> print(unrank(ruledsl.load("catalan"), 4, 13))
+    (1) (2) (3) (4)
+    """
+    return _nodes(rule, n, [rank], objects)[0]
+
+
+def rank(
+    rule: Rule,
+    node: Node | str | Sequence[int] | Sequence[Label | tuple[int, ...]],
+    *,
+    objects: bool | str = False,
+) -> int:
+    """The number of counted nodes to the left of a node in its level: the inverse of `unrank`.
+
+    The node is a `Node`, or a path of labels from the root, or, with `objects`, an object.
+
+    >>> import ruledsl
+    >>> catalan = ruledsl.load("catalan")
+    >>> rank(catalan, [(1,), (2,), (3,), (4,)]), rank(catalan, "4321", objects=True)
+    (13, 13)
+    """
+    forest = _forest(rule)
+    if isinstance(node, Node):
+        path = path_of_choices(forest, node.choices)
+        if tuple(step.label for step in path) != node.labels:
+            raise InputError("this node belongs to the tree of another rule")
+    elif objects is not False:
+        pairing, objects_forest = rule_pairing(rule, objects, len(node))
+        path = path_of_choices(forest, pairing.follow(objects_forest.choices(node), RIGHT)[1])
+    else:
+        path = path_of_labels(forest, _labels(node))
+    return _ranking(rule, path[-1].level).rank(path)
+
+
+def biject(source: str, target: str, object: str | Sequence[int]) -> tuple[int, ...]:
+    """The object of the class `target` at the node where `source` has this one, in the tree that they share.
+
+    >>> biject("Av(2-41-3)", "I(210,100)", "3142")
+    (0, 0, 1, 0)
+    """
+    return bijection(source, target, object)[0]
+
+
+def _check_level(rule: Rule, n: int) -> None:
+    if n < rule.first_level:
+        raise InputError(f"there is no level {n}: the root is at level {rule.first_level}")
+
+
+@lru_cache(maxsize=1)
+def _forest(rule: Rule) -> RuleForest:
+    return RuleForest(rule)
+
+
+@lru_cache(maxsize=1)
+def _ranking(rule: Rule, n: int) -> Ranking:
+    _check_level(rule, n)
+    return Ranking(_forest(rule), n)
+
+
+def _nodes(rule: Rule, n: int, ranks: list[int], objects: bool | str) -> list[Node]:
+    nodes = []
+    for path, place in zip(_ranking(rule, n).unrank(ranks), ranks, strict=True):
+        labels, levels, choices = zip(*path, strict=True)
+        nodes.append(Node(labels, levels, choices, place))
+    if objects is False:
+        return nodes
+    pairing, forest = rule_pairing(rule, objects, n)
+    found = {
+        choices: forest.entries(pairing.follow(choices)[0].right) for choices in {n.choices for n in nodes}
+    }
+    return [evolve(node, object=found[node.choices], checked_to=pairing.checked) for node in nodes]
+
+
+def _labels(path: object) -> list[Label]:
+    hint = "for a permutation or an inversion sequence, add objects=True"
+    if not isinstance(path, list | tuple) or not path or not all(isinstance(label, tuple) for label in path):
+        raise InputError("a path is a list of labels, such as [(1, 1), (2, 1)]", hint=hint)
+    return [label if isinstance(label, Label) else Label("", label) for label in path]

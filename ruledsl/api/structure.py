@@ -1,0 +1,92 @@
+"""Comparisons that look inside the levels: by labels, by shape and by specialization."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from attrs import evolve
+
+from ruledsl.api.counting import labels
+from ruledsl.api.objects import ClassForest
+from ruledsl.api.sources import Counted
+from ruledsl.classes.patterns import ObjectClass
+from ruledsl.errors import InputError
+from ruledsl.model.rule import LabelTable, Rule
+from ruledsl.trees.comparison import Comparison, Row
+from ruledsl.trees.forest import Forest, RuleForest, doubling
+from ruledsl.trees.relabelling import relabelling
+from ruledsl.trees.shapes import compare_shapes
+from ruledsl.trees.specialization import Embedding
+
+
+def by_labels(agreement: Comparison, sources: list[Counted]) -> Comparison:
+    """Each function here is given the outcome that holds if it finds no difference."""
+    rules = _rules(agreement, sources)
+    for cut in doubling(agreement.first, agreement.last):
+        sides = [_tables(rule, shift, cut) for rule, shift in zip(rules, agreement.shifts, strict=True)]
+        for level in range(agreement.first, cut + 1):
+            tables = [side.get(level, {}) for side in sides]
+            if any(table != tables[0] for table in tables):
+                present = sorted({label for table in tables for label in table})
+                rows = [Row(level, str(label), tuple(t.get(label, 0) for t in tables)) for label in present]
+                return evolve(agreement, first_difference=level, table=tuple(r for r in rows if r.differs))
+    return agreement
+
+
+def by_shape(agreement: Comparison, sources: list[Counted]) -> Comparison:
+    one, *others = map(_forest, sources, agreement.sides, agreement.shifts)
+    outcome = agreement
+    for other in others:
+        last = outcome.last if outcome.first_difference is None else outcome.first_difference - 1
+        shapes = compare_shapes(one, other, last)
+        if (level := shapes.first_difference()) is not None:
+            outcome = evolve(agreement, first_difference=level, witness=shapes.witness(level))
+        elif outcome.agree and isinstance(one, RuleForest) and isinstance(other, RuleForest):
+            if found := relabelling(shapes, one, other):
+                outcome = evolve(outcome, relabellings=(*outcome.relabellings, found))
+            else:
+                note = f"no affine relabelling was found between {one.name} and {other.name}"
+                outcome = evolve(outcome, notes=(*outcome.notes, note))
+    return outcome
+
+
+def by_specialization(agreement: Comparison, sources: list[Counted]) -> Comparison:
+    outcome = agreement
+    for small, large in pairwise(
+        map(RuleForest, _rules(agreement, sources), agreement.sides, agreement.shifts)
+    ):
+        last = outcome.last if outcome.first_difference is None else outcome.first_difference - 1
+        embedding = Embedding(small, large)
+        if (level := embedding.first_failure(last)) is not None:
+            outcome = evolve(agreement, first_difference=level, witness=embedding.witness(level))
+    return outcome
+
+
+METHODS: dict[str, Callable[[Comparison, list[Counted]], Comparison]] = {
+    "labels": by_labels,
+    "shape": by_shape,
+    "specialization": by_specialization,
+}
+
+
+def _rules(agreement: Comparison, sources: list[Counted]) -> list[Rule]:
+    for name, source in zip(agreement.sides, sources, strict=True):
+        if not isinstance(source, Rule):
+            raise InputError(f"only rules can be compared by {agreement.by}, and {name} has no labels")
+    return [source for source in sources if isinstance(source, Rule)]
+
+
+def _tables(rule: Rule, shift: int, last: int) -> dict[int, LabelTable]:
+    if last + shift < rule.first_level:
+        return {}
+    return dict(enumerate(labels(rule, last + shift), rule.first_level - shift))
+
+
+def _forest(source: Counted, name: str, shift: int) -> Forest[Any]:
+    if isinstance(source, Rule):
+        return RuleForest(source, name, shift)
+    if isinstance(source, ObjectClass):
+        forest = ClassForest(source)
+        forest.roots = [(root, copies, level - shift) for root, copies, level in forest.roots]
+        return forest
+    raise InputError(f"only rules and classes can be compared by shape, and {name} has no tree")

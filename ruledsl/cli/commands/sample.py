@@ -1,0 +1,54 @@
+"""`ruledsl sample`: uniform random nodes of a level."""
+
+import click
+
+from ruledsl.api.nodes import sample
+from ruledsl.cli.objects import objects_options
+from ruledsl.cli.options import format_option, output_option, rule_argument
+from ruledsl.cli.output import emit, emit_json, note
+from ruledsl.model.rule import Rule
+from ruledsl.text.files import check_writable
+
+
+@click.command("sample")
+@rule_argument
+@click.option("-n", "level", type=int, required=True, metavar="N", help="The level to draw from.")
+@click.option(
+    "--count", type=click.IntRange(min=1), default=1, metavar="C", help="Draw C nodes, independently."
+)
+@click.option("--seed", type=int, metavar="S", help="The same seed gives the same nodes.")
+@objects_options
+@format_option("text", "json")
+@output_option
+def command(
+    rule: Rule, level: int, count: int, seed: int | None, objects: bool | str, form: str, output: str | None
+) -> None:
+    """Draw an exactly uniform node of a level.
+
+    Each line is the path of labels to a node, or its permutation or inversion sequence.
+
+    \b
+    Examples:
+      ruledsl sample catalan -n 10 --count 3 --seed 1
+      ruledsl sample baxter -n 300 --objects
+      ruledsl sample semi -n 20 --class 'I(210,100)'
+    """
+    if output not in (None, "-"):
+        check_writable(str(output))
+    nodes = sample(rule, level, count=count, seed=seed, objects=objects)
+    checked = nodes[0].checked_to
+    if form == "json":
+        samples = [
+            {
+                "labels": list(map(str, node.labels)),
+                "levels": node.levels,
+                "rank": node.rank,
+                "object": node.object,
+            }
+            for node in nodes
+        ]
+        emit_json({"level": level, "seed": seed, "checked_to": checked, "samples": samples}, output)
+        return
+    emit("\n".join(map(str, nodes)), output)
+    if checked is not None and checked < level:
+        note(f"one object for each node: checked to size {checked}, and along each path drawn")
