@@ -49,7 +49,10 @@ class Equation:
         remarks.append("F(x) is the series of the counts.")
         if self.unity > 2:
             remarks.append(f"omega is exp(2 pi i/{self.unity}).")
-        remarks += [f"Proved by induction over the rule: {fact}." for fact in self.facts]
+        if len(self.facts) == 1:
+            remarks.append(f"Proved by induction over the rule: {self.facts[0]}.")
+        elif self.facts:
+            remarks += ["Proved by induction over the rule:", *(f"  {fact}" for fact in self.facts)]
         return [*remarks, f"Proved, and checked against the label tables to level {self.checked}."]
 
     def report(self) -> dict[str, object]:

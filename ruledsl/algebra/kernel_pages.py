@@ -39,9 +39,7 @@ def kernel_page(equation: Equation, kernel: sympy.Expr, written: Notation) -> Pa
     if kernel == 1:
         page.append("The kernel is 1, so it has no root to substitute.")
     elif hard := ", ".join(map(equation.notation("text").section, unsectioned(equation))):
-        page.append(
-            f"The right side holds {hard}, which lacks no variable: a root of the kernel is not enough."
-        )
+        page.append(f"The right side holds {hard}, with no variable lost: a kernel root is not enough.")
     return [*page, *equation.remarks()]
 
 
@@ -84,8 +82,9 @@ def walk_page(walk: Walk, written: Notation) -> Page:
     if walk.ends:
         rows.append(Row("F(x)", _scaled(level, "W(0,0)" if walk.ends == "origin" else "W(1,1)")))
     page: Page = [
-        f"With y = {formula(y, 'text')} and z = {formula(z, 'text')}, this is the equation of walks in the"
-        f" quarter plane (proved). Their {decimal(sum(walk.steps.values()))} steps are:",
+        f"With y = {arguments[0]} and z = {arguments[1]},"
+        " this is the equation of walks in the quarter plane (proved).",
+        f"They have {decimal(sum(walk.steps.values()))} steps:",
         f"  {_listed(walk.steps)}",
         f"Let W(a,b) be the sum of x^length a^i b^j over walks from {_listed(walk.starts)} to (i,j). Then",
         rows,
@@ -117,7 +116,7 @@ def _asymptotics(walk: Walk, found: Excursions) -> Page:
         lines.append(f"                    (mu is {decimal(stays)} plus a root of {moving})")
     lines.append(f"exponent            alpha = {exponent}")
     page: Page = [
-        "Excursions of n steps, where there are any, number about C mu^n n^alpha (Denisov-Wachtel):",
+        "Excursions of n steps, where there are any, number about C mu^n n^alpha (proved, Denisov-Wachtel):",
         textwrap.indent("\n".join(lines), "  "),
     ]
     if not found.irrational:

@@ -1,7 +1,7 @@
 """Writing a tree of sums and products as a paper does, in plain text and in LaTeX."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 
 import sympy
 
@@ -42,6 +42,7 @@ class Text(Notation):
     def section(self, section: Section) -> str:
         unknown = section.unknown
         taken = {s for slot in section.slots if isinstance(slot, Value) for s in slot.argument.free_symbols}
+        spare = (sympy.Symbol(f"t{number or ''}") for number in count())
         arguments, extracted, orders = [], [], []
         for place in self.shown(unknown):
             slot, own, least = section.slots[place], unknown.variables[place], unknown.least[place]
@@ -51,7 +52,7 @@ class Text(Notation):
             elif slot == Coefficient(0) and least is not None and least >= 0:
                 arguments.append("0")
             else:
-                variable = section.stand_in(place) if own in taken else own
+                variable = next(spare) if own in taken else own
                 arguments.append(self._atom(variable))
                 extracted.append(self._power(variable, sympy.Integer(slot.exponent)))
         head = self.name(unknown)

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from math import factorial, prod
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from attrs import frozen
 
+from ruledsl.errors import UnsupportedError
+
 X = sympy.Symbol("x")
+_HIGHEST_ORDER = 10_000
 
 
 def variables(arity: int) -> tuple[sympy.Symbol, ...]:
@@ -61,6 +64,16 @@ class Coefficient:
 Slot: TypeAlias = Value | Coefficient
 
 
+class _Step(NamedTuple):
+    """Call with the argument, multiply by variable^shift, differentiate, and evaluate at the point."""
+
+    argument: sympy.Expr
+    variable: sympy.Symbol
+    shift: int
+    order: int
+    point: sympy.Expr
+
+
 @frozen
 class Section:
     """An unknown, with a slot for each of its variables, x first."""
@@ -70,24 +83,17 @@ class Section:
 
     def expression(self) -> sympy.Expr:
         """The section in terms of `Derivative` and `Subs`."""
-        arguments, orders, points, shift, scale = [], [], {}, sympy.Integer(1), 1
-        for place, slot in enumerate(self.slots):
-            stand_in = self.stand_in(place)
-            if isinstance(slot, Value):
-                argument, order, point = stand_in, slot.order, slot.argument
-            else:
-                argument, lowest, exponent = self._ascending(place, stand_in, slot.exponent)
-                order, point = exponent - lowest, sympy.Integer(0)
-                shift, scale = shift / stand_in**lowest, scale * factorial(order)
-            if order == 0 and argument == stand_in and not shift.has(stand_in):
-                argument = point
-            elif point != stand_in:
-                points[stand_in] = point
-            arguments.append(argument)
-            orders += [(stand_in, order)] * (order > 0)
-        result = shift * self.unknown.function(*arguments)
-        result = sympy.Derivative(result, *orders) if orders else result
-        return (sympy.Subs(result, tuple(points), tuple(points.values())) if points else result) / scale
+        steps = [self._step(place) for place in range(len(self.slots))]
+        result = self.unknown.function(*(step.argument for step in steps))
+        # One variable at a time: sympy takes Subs(f, (s, t), (0, 0)) to equal the same with s and t swapped.
+        for _, variable, shift, order, point in steps:
+            result *= variable**shift
+            result = sympy.Derivative(result, (variable, order)) if order else result
+            result = result if point == variable else sympy.Subs(result, variable, point)
+        orders = [
+            step.order for step, slot in zip(steps, self.slots, strict=True) if isinstance(slot, Coefficient)
+        ]
+        return result / prod(map(factorial, orders))
 
     def stand_in(self, place: int) -> sympy.Symbol:
         """A variable to differentiate in: the unknown's own, unless an argument would be mistaken for it."""
@@ -99,13 +105,24 @@ class Section:
             return own
         return sympy.Symbol(f"t{place}")
 
-    def _ascending(self, place: int, variable: sympy.Symbol, exponent: int) -> tuple[sympy.Expr, int, int]:
-        """An argument that bounds the powers from below, a bound of 0 or less, and the power to take."""
+    def _step(self, place: int) -> _Step:
+        slot, variable, zero = self.slots[place], self.stand_in(place), sympy.Integer(0)
         least, greatest = self.unknown.least[place], self.unknown.greatest[place]
-        if least is not None:
-            return variable, min(least, exponent, 0), exponent
-        assert greatest is not None
-        return 1 / variable, min(-greatest, -exponent, 0), -exponent
+        if isinstance(slot, Value):
+            step = _Step(variable, variable, 0, slot.order, slot.argument)
+        elif least is not None:
+            shift = -min(least, slot.exponent, 0)
+            step = _Step(variable, variable, shift, slot.exponent + shift, zero)
+        else:
+            assert greatest is not None
+            shift = max(greatest, slot.exponent, 0)
+            step = _Step(1 / variable, variable, shift, shift - slot.exponent, zero)
+        if step.order > _HIGHEST_ORDER:
+            message = f"this equation needs a derivative of order above {_HIGHEST_ORDER}"
+            raise UnsupportedError(message, hint="the formats text and latex can show it")
+        if step.order or step.shift or step.argument != variable:
+            return step
+        return _Step(step.point, variable, 0, 0, variable)
 
     def of_monomial(self, exponents: Sequence[int]) -> list[tuple[int, sympy.Expr, int]] | None:
         """The section of a monomial, as the product of number * argument^power. None stands for 0."""

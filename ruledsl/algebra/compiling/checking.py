@@ -5,72 +5,83 @@ have beyond that level. Both sides are evaluated at a generic point of the unit 
 that every label weighs the same, and roots of unity and square roots need no special care.
 """
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 from math import prod
 from typing import TypeAlias
 
 import sympy
+from attrs import frozen
 from flint import acb, arb, ctx, fmpq
 
 from ruledsl.algebra.sections import Section, variables
 from ruledsl.algebra.sums import OMEGA, Line, leaves
 from ruledsl.engine.reference import label_tables, total
 from ruledsl.errors import LimitError
-from ruledsl.limits import allowed, limit
 from ruledsl.model.growth import Growth
-from ruledsl.model.rule import LabelTable, Rule
+from ruledsl.model.rule import Label, LabelTable, Rule
 
-# For each colour, the coefficient of each point: a level, then the parts of a label.
-Series: TypeAlias = dict[str, dict[tuple[int, ...], int]]
+# The coefficient of each point: a level, then the parts of a label.
+Terms: TypeAlias = Counter[tuple[int, ...]]
+Series: TypeAlias = dict[str, Terms]
+_Birth: TypeAlias = tuple[Label, int, int]  # with a level and a number of nodes
 
 _LEVELS = 12
-_ENOUGH_LABELS = 600
-_ENOUGH_CHILDREN = 10_000
+_MOST_CHILDREN = 50_000
+_COST_OF_A_LABEL = 25
+_COST_OF_A_BIT = 4
 _TOLERANCE = 2.0**-64
 
 
+@frozen
 class Tables:
-    """The first levels of a rule, as many as are cheap. Making them raises the rule's own errors."""
+    """The levels up to `last`: their series, that series with the nodes it is sure to gain, and the counts."""
 
-    def __init__(self, rule: Rule) -> None:
-        self.series: Series = {colour: {} for colour in rule.arities()}
-        self.continued: Series = {colour: {} for colour in rule.arities()}
-        self.counts: dict[tuple[int, ...], int] = {}
-        self.last = rule.first_level - 1
-        self._growth, self._born = (
-            Growth(rule),
-            [((r.level, *r.label.parts), r.label.colour, r.multiplicity) for r in rule.roots],
-        )
-        self._fill(rule)
-        for colour, series in self.series.items():
-            self.continued[colour] |= series
-        for point, colour, nodes in self._born:
-            if point[0] > self.last:
-                self.continued[colour][point] = self.continued[colour].get(point, 0) + nodes
+    last: int
+    series: Series
+    continued: Series
+    counts: Terms
 
-    def _fill(self, rule: Rule) -> None:
-        tables = label_tables(rule, rule.first_level + _LEVELS - 1)
-        self._add(next(tables))
-        with suppress(LimitError), limit(run=min(allowed("run"), _ENOUGH_CHILDREN)):
-            while len(self._born) < _ENOUGH_CHILDREN and sum(map(len, self.series.values())) < _ENOUGH_LABELS:
-                if (table := next(tables, None)) is None or len(table) > 4 * _ENOUGH_LABELS:
-                    break
-                self._add(table)
 
-    def _add(self, table: LabelTable) -> None:
-        level, growth = self.last + 1, self._growth
-        born = [
-            ((level + jump, *child.parts), child.colour, nodes * multiplicity)
-            for label, nodes in table.items()
-            for child, multiplicity, jump in growth.children(label, level)
-        ]
-        self.counts[level,] = total(growth, table, level)
-        self._born += born
-        self.last = level
+def first_tables(rule: Rule) -> Tables:
+    """As many levels as are cheap. Making them raises the rule's own errors."""
+    growth, last = Growth(rule), rule.first_level
+    series: Series = {colour: Counter() for colour in rule.arities()}
+    counts: Terms = Counter()
+    born = [(root.label, root.level, root.multiplicity) for root in rule.roots]
+    for last, (table, children) in enumerate(_cheap_levels(rule, growth), rule.first_level):
+        born += children
+        counts[last,] = total(growth, table, last)
         for label, nodes in table.items():
-            self.series[label.colour][level, *label.parts] = nodes
+            series[label.colour][last, *label.parts] = nodes
+    continued = {colour: terms.copy() for colour, terms in series.items()}
+    for label, level, nodes in born:
+        if level > last:
+            continued[label.colour][level, *label.parts] += nodes
+    return Tables(last, series, continued, counts)
+
+
+def _cheap_levels(rule: Rule, growth: Growth) -> Iterator[tuple[LabelTable, list[_Birth]]]:
+    """Each level with its children. The root's level comes whatever it costs."""
+    first, room = rule.first_level, _MOST_CHILDREN
+    try:
+        for level, table in enumerate(label_tables(rule, first + _LEVELS - 1), first):
+            births = (
+                (child, level + jump, nodes * multiplicity)
+                for label, nodes in table.items()
+                for child, multiplicity, jump in growth.children(label, level)
+            )
+            children = list(births if level == first else islice(births, max(room, 0)))
+            bits = max((nodes.bit_length() for _, _, nodes in children), default=0)
+            room -= len(children) + _COST_OF_A_LABEL * len(table) + _COST_OF_A_BIT * bits
+            if room <= 0 and level > first:
+                return
+            yield table, children
+    except LimitError:
+        if level == first:
+            raise
 
 
 def agrees(lines: Iterable[Line], counted: Line, unity: int, tables: Tables) -> bool:
@@ -79,7 +90,7 @@ def agrees(lines: Iterable[Line], counted: Line, unity: int, tables: Tables) -> 
     return all(_holds(line, left, unity, tables.series) for line, left in claims)
 
 
-def _holds(line: Line, left: Mapping[tuple[int, ...], int], unity: int, series: Series) -> bool:
+def _holds(line: Line, left: Terms, unity: int, series: Series) -> bool:
     precision = 256
     while True:
         with ctx.workprec(precision):
@@ -101,7 +112,7 @@ class _Point:
         self._angles[OMEGA] = 2 * arb.pi() / unity
         self.value, self._power = cache(self._value), cache(lambda base, power: self.value(base) ** power)
 
-    def section(self, section: Section, series: Mapping[tuple[int, ...], int]) -> acb:
+    def section(self, section: Section, series: Terms) -> acb:
         result = acb(0)
         for exponents, nodes in series.items():
             if (factors := section.of_monomial(exponents)) is not None:

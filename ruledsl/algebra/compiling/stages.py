@@ -3,7 +3,7 @@
 import sympy
 
 from ruledsl.algebra.arranging import monomials
-from ruledsl.algebra.compiling.checking import Tables, agrees
+from ruledsl.algebra.compiling.checking import agrees, first_tables
 from ruledsl.algebra.compiling.finite import finite_sides, monomial_of
 from ruledsl.algebra.compiling.symbolic import symbolic_sides
 from ruledsl.algebra.equation import Equation
@@ -22,7 +22,7 @@ _HINT = "the counts need no equation: try `ruledsl run` or `ruledsl guess`"
 
 def compile_rule(rule: Rule) -> Equation:
     """The rule's equation, derived exactly and then checked against its label tables."""
-    tables = Tables(rule)
+    tables = first_tables(rule)
     sides, counted, facts, unity = _sides(rule)
     lines = tuple(Line(unknown, _roots(rule, unknown.colour) + side) for unknown, side in sides.items())
     total = Line(Unknown("F", "", (), (rule.first_level,), (None,)), counted)
