@@ -57,9 +57,8 @@ def missing_rule(name: str) -> InputError:
     shown = name if len(name) <= 200 else f"{name[:200]}..."
     stem = os.path.basename(shown).lower().removesuffix(".rule")
     names = list(shipped_rules())
-    nearest = get_close_matches(stem, names, n=1) or [
-        other for other in names if stem and (stem in other or other in stem)
-    ]
+    alike = [other for other in names if stem and (other.startswith(stem) or stem.startswith(other))]
+    nearest = alike or get_close_matches(stem, names) or [other for other in names if stem and stem in other]
     if "->" in name or "\n" in name:
         hint = "to give the text of a rule, use -e on the command line, or parse in Python"
     elif nearest:

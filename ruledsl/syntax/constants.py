@@ -12,7 +12,7 @@ _CONDITIONS = {"==", "!=", "<", "<=", ">", ">=", "and", "or", "not"}
 _STEPS_A_CHARACTER = 4
 _BYTES_A_STEP = 20
 # All large numbers together may have this many times the digits that one may have.
-_LARGE_NUMBERS = 10
+_LARGE_NUMBERS = 5
 _LARGE_BITS = 4096
 
 

@@ -21,21 +21,24 @@ class _Run:
     step: Vector
 
 
-def read_runs(pieces: Children, points: Sequence[Point | None], context: Context) -> Iterator[Item | Family]:
+def read_runs(
+    pieces: Children, points: Sequence[Point | None], context: Context
+) -> Iterator[Item | Dots | Family]:
     """The pieces in order, with one family in the place of each run. `points` holds the plain labels."""
     runs: list[_Run] = []
     for place, piece in enumerate(pieces):
         if isinstance(piece, Dots):
             _check_ends(pieces, points, place)
             _add_run(runs, pieces, points, place, context)
+    singles = [point.family if point else piece for piece, point in zip(pieces, points, strict=True)]
     done = 0
     for run in runs:
-        yield from (piece for piece in pieces[done : run.first] if isinstance(piece, Item))
+        yield from singles[done : run.first]
         first, last = points[run.first], points[run.last]
         assert first and last
         yield run_family(first, last, run.step, context)
         done = run.last + 1
-    yield from (piece for piece in pieces[done:] if isinstance(piece, Item))
+    yield from singles[done:]
 
 
 def _check_ends(pieces: Children, points: Sequence[Point | None], place: int) -> None:

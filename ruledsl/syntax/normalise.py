@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from ruledsl.errors import InputError, Source, Span
 from ruledsl.model.expressions import LEVEL, variables
 from ruledsl.model.rule import Fact, Family, For, LeftSide, Production, Rule
-from ruledsl.syntax.ast import Let, Line, Roots, Statement
+from ruledsl.syntax.ast import Children, Item, Let, Line, Roots, Statement
 from ruledsl.syntax.constants import Constants
 from ruledsl.syntax.definitions import BUILT_IN, Definitions
 from ruledsl.syntax.facts import gather_facts
@@ -23,6 +23,9 @@ def normalise(
     root_lines = [line for line in statements if isinstance(line, Roots)]
     facts, terms = gather_facts([fact for fact in statements if isinstance(fact, Fact)])
     _check_complete(lines, root_lines, facts, Span(source, 0, 0))
+    with_production = {line.left.colour for line in lines if line.kind not in ("keep", "count")}
+    for root_line in root_lines:
+        _check_roots_grow(root_line.labels, with_production)
     definitions = Definitions(
         [let for let in statements if isinstance(let, Let)], parameters, Constants(size)
     )
@@ -62,6 +65,16 @@ def _check_complete(
         raise InputError("the rule has no root", productions[0].left.span, hint)
 
 
+def _check_roots_grow(roots: Children, with_production: set[str]) -> None:
+    """A title such as `Av(231)` has the form of a root."""
+    for root in roots:
+        if isinstance(root, Item):
+            _check_roots_grow(root.members, with_production)
+            if root.parts and root.colour not in with_production:
+                hint = "if this line is a title, put # before it" if root.colour else None
+                raise InputError(f"no production is for a label {_described(root.colour)}", root.span, hint)
+
+
 def _check_level(left: LeftSide, families: Sequence[Family]) -> None:
     """A function may use the level where the left side binds n. No text could spell that out."""
     if any(part.name == "n" for part in left.parts):
@@ -76,10 +89,6 @@ def _check_level(left: LeftSide, families: Sequence[Family]) -> None:
 def _check_colours(rule: Rule, roots: Sequence[Family], definitions: Definitions) -> None:
     lefts = [production.left for production in rule.productions]
     with_production = {left.colour for left in lefts}
-    for root in roots:
-        if root.colour not in with_production:
-            hint = "if this line is a title, put # before it"
-            raise InputError(f"no production is for a label {_described(root.colour)}", root.span, hint)
     first_seen: dict[str, Family | LeftSide] = {}
     labels: list[Family | LeftSide] = [*roots, *lefts, *rule.families()]
     for label in labels:

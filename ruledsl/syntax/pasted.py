@@ -37,7 +37,7 @@ class _Respeller:
         self._spelling = Spelling(source)
         self._percents = Percents(code)
         self._braces: list[_Brace] = []
-        self._arrows = self._place = 0
+        self._arrows = self._bars = self._place = 0
         self._last = ""  # the latest character of this line that is not blank
 
     def run(self) -> Spelling:
@@ -150,10 +150,9 @@ class _Respeller:
         self._open(match, closing, second)
 
     def _bar(self, _: re.Match[str]) -> str:
-        word = re.search(
-            r"\b(?:if|in|by|and|or|not|mod)\s*$", "".join(p[-8:] for p in self._spelling.pieces[-4:]), re.I
-        )
-        return ")" if not word and (self._last.isalnum() or self._last in (")", "}", "!")) else " abs("
+        closes = self._bars > 0 and (self._last.isalnum() or self._last in (")", "}", "!"))
+        self._bars += -1 if closes else 1
+        return ")" if closes else " abs("
 
     def _arrow(self, _: re.Match[str]) -> str:
         self._arrows += 1

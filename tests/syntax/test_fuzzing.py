@@ -1,0 +1,84 @@
+"""Whatever the text, the outcome is a rule or a refusal with a position."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ruledsl import RuleError, limit, load, parse, show
+from ruledsl.engine.reference import counts
+from ruledsl.syntax.shipped import shipped_rules
+from ruledsl.syntax.symbols import FONTS, PAIRS, SYMBOLS
+from ruledsl.text.decoding import decode
+from tests.strategies import rule_texts
+
+PLAIN = "( ) [ ] { } , ; . .. ... -> ^ @ _ _a _{ + - * / // % ! = < <= # : 0 1 2 99 k h n i m a f | & ² ₁ \\"
+WORDS = "root at let for in by if and or not mod none also otherwise keep count min name: terms: %ruledsl"
+PHRASES = [
+    "\n",
+    " ",
+    "(k)",
+    "(1)",
+    "(1..k)",
+    ", ..., ",
+    " for i in 1..k",
+    " if k > 1",
+    r"\\",
+    r"\right.",
+    r"\left\{",
+]
+TOKENS = st.sampled_from([*PLAIN.split(), *(f" {word} " for word in WORDS.split()), *PHRASES])
+LATEX = st.sampled_from(sorted({*SYMBOLS, *(f"{command}{{" for command in (*FONTS, *PAIRS))}))
+SHIPPED = [Path(path).read_text("utf-8") for path in shipped_rules().values()]
+VALID = (
+    st.sampled_from(SHIPPED + [show(load(name), format="latex") for name in shipped_rules()]) | rule_texts()
+)
+
+
+def check_outcome(text):
+    with limit(run=2000, labels=2000, digits=2000):
+        try:
+            rule = parse(text)
+        except RuleError as error:
+            span = error.span
+            assert 0 <= span.start <= span.end <= len(span.source.text)
+            assert str(error).startswith(f"<text>:{span.line}:{span.column}: ")
+            return
+        assert parse(show(rule)) == rule
+        assert parse(show(rule, format="latex")) == rule
+        with suppress(RuleError):
+            counts(rule, rule.first_level + 1)
+
+
+@given(st.text())
+def test_arbitrary_text(text):
+    check_outcome(text)
+
+
+@given(
+    st.sampled_from(["", "(1)\n(k) -> ", "(1); let m = 2; (k) -> (1), "]),
+    st.lists(TOKENS | TOKENS | LATEX, max_size=12),
+)
+def test_arbitrary_tokens(start, tokens):
+    check_outcome(start + "".join(tokens))
+
+
+@given(VALID, st.data())
+def test_damaged_rules(text, data):
+    for _ in range(data.draw(st.integers(1, 3))):
+        # Counted from the end, since the facts come first.
+        place = max(0, len(text) - data.draw(st.integers(0, 200)))
+        inserted = data.draw(st.just("") | TOKENS | LATEX | st.characters())
+        text = text[:place] + inserted + text[place + data.draw(st.integers(0, 3)) :]
+    check_outcome(text)
+
+
+@given(st.binary())
+def test_arbitrary_bytes(data):
+    try:
+        text = decode(data, "mine.rule").text
+    except RuleError as error:
+        assert str(error).startswith("mine.rule is a binary file")
+    else:
+        check_outcome(text)

@@ -1,0 +1,24 @@
+import pytest
+
+from ruledsl import count, load, parse, show
+from ruledsl.syntax.shipped import shipped_rules
+
+NAMES = list(shipped_rules())
+
+
+def test_the_five_rules_and_the_gallery_are_shipped():
+    assert NAMES[:5] == ["baxter", "catalan", "semi", "strong", "twisted"]
+    assert len(NAMES) >= 36
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_shipped_rule_gives_all_its_terms(name):
+    rule = load(name)
+    assert len(rule.terms) >= 7
+    assert count(rule, rule.first_level + len(rule.terms) - 1) == list(rule.terms)
+
+
+@pytest.mark.parametrize("form", ["text", "latex"])
+@pytest.mark.parametrize("name", NAMES)
+def test_a_shipped_rule_reads_back(name, form):
+    assert parse(show(load(name), format=form)) == load(name)
