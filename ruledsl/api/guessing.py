@@ -27,7 +27,9 @@ def guess(
 
 
 def asymptotics(source: Sequential, n: int | None = None, *, offset: int | None = None) -> Asymptotics:
-    """C, r, mu and alpha in a(n) ~ C (n!)^r mu^n n^alpha, from the terms up to a(n). Sources are as for `guess`.
+    """C, r, mu and alpha in a(n) ~ C (n!)^r mu^n n^alpha, from the terms up to a(n).
+
+    The source is as for `guess`.
 
     >>> found = asymptotics("catalan", 20)
     >>> found.growth, found.exponent, found.constant

@@ -1,13 +1,14 @@
 """A picture of a rule: its labels at one level, and the ratios of its counts."""
 
 import os
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from ruledsl.api.counting import label_table
 from ruledsl.api.guessing import asymptotics
 from ruledsl.api.sources import gather
-from ruledsl.errors import InputError, UnsupportedError
+from ruledsl.errors import InputError, RuleError, UnsupportedError
 from ruledsl.model.rule import Rule
 from ruledsl.text.files import check_writable, write_whole
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KINDS = ("png", "svg", "pdf")
+_FEW_TERMS = 40  # with fewer, the limit of the ratios comes from deeper levels
 
 
 def plot(rule: Rule, n: int, *, output: str | os.PathLike[str] | None = None) -> "Figure":
@@ -36,7 +38,11 @@ def plot(rule: Rule, n: int, *, output: str | os.PathLike[str] | None = None) ->
     from ruledsl.sequences.plots.figure import figure, rendered
 
     terms = gather(rule, n, None)
-    drawn = figure(rule.name, label_table(rule, n), terms, asymptotics(terms))
+    growth = asymptotics(terms)
+    if growth.exact_growth is None and len(terms.values) < _FEW_TERMS:
+        with suppress(RuleError):  # a fault below level n is no reason to refuse the picture
+            growth = asymptotics(rule)
+    drawn = figure(rule.name, label_table(rule, n), terms, growth)
     if output is not None:
         write_whole(output, rendered(drawn, kind))
     return drawn

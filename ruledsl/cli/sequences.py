@@ -14,7 +14,7 @@ SETTINGS = {"ignore_unknown_options": True}
 
 
 def source_argument(callback: Callback) -> Callback:
-    """SOURCE, `-e`, `--set`, `--limit`, `-n` and `--offset`. The command receives `source`, `last` and `offset`."""
+    """SOURCE, `-e`, `--set`, `--limit`, `-n` and `--offset`, passed as `source`, `last` and `offset`."""
 
     @click.argument("words", metavar="SOURCE", nargs=-1)
     @click.option(
@@ -22,7 +22,7 @@ def source_argument(callback: Callback) -> Callback:
         "last",
         type=int,
         metavar="N",
-        help="Use the terms up to a(N).  [default: all of a list; for a rule, up to 100 levels, as time allows]",
+        help="Use the terms up to a(N).  [default: a whole list; of a rule, 100 levels if that is quick]",
     )
     @click.option("--offset", type=int, metavar="N", help="The index of a list's first term.  [default: 1]")
     @text_option

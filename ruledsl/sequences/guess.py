@@ -86,8 +86,7 @@ def _search(terms: Terms, unknowns: int) -> Findings:
         linear = guess_recurrence(terms, unknowns=unknowns)
     if isinstance(linear, GuessedRecurrence):
         recurrence = linear.recurrence
-        # If p_0 falls short of the full degree, the terms grow like a power of n!.
-        if recurrence.degree == 0 or len(recurrence.coefficients[0]) <= recurrence.degree:
+        if not _may_be_algebraic(recurrence):
             return Findings(terms, linear, None, terms)
         size = max(_SMALL_EQUATION, Shape(recurrence.order, recurrence.degree).unknowns)
         return Findings(terms, linear, guess_equation(terms, unknowns=min(size, unknowns)), terms)
@@ -102,3 +101,14 @@ def _search(terms: Terms, unknowns: int) -> Findings:
                     terms, GuessedRecurrence(found.recurrence, equation.evidence), equation, longer
                 )
     return Findings(terms, linear, equation, terms)
+
+
+def _may_be_algebraic(recurrence: Recurrence) -> bool:
+    """Two branches of an algebraic series differ by a solution of its homogeneous differential equation.
+
+    That solution has rational exponents at 0 and at infinity, which give rational roots of p_0 and p_r.
+    """
+    polynomials = recurrence.polynomials()
+    return all(
+        any(factor.degree() == 1 for factor, _ in p.factor()[1]) for p in (polynomials[0], polynomials[-1])
+    )

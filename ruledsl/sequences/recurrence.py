@@ -55,7 +55,7 @@ class Recurrence:
         """The same recurrence, starting just after the last n at which the terms break it."""
         polynomials, first = self.polynomials(), terms.offset + self.order
         for n in range(terms.last, first - 1, -1):
-            if sum(p(n) * terms.at(n - i) for i, p in enumerate(polynomials) if p):
+            if residual(polynomials, terms, n):
                 return evolve(self, start=n + 1)
         return evolve(self, start=first)
 
@@ -76,6 +76,12 @@ class Recurrence:
 
     def _repr_latex_(self) -> str:
         return f"${self.formula('latex')}$"
+
+
+def residual(polynomials: Sequence[fmpz_poly], terms: Terms, n: int) -> int:
+    """The sum of p_i(n) a(n-i), with a taken as 0 before its first term."""
+    reach = polynomials[: n - terms.offset + 1]
+    return int(sum(p(n) * terms.at(n - i) for i, p in enumerate(reach) if p))
 
 
 def integer_roots(polynomial: fmpz_poly) -> list[int]:

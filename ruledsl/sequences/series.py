@@ -9,7 +9,7 @@ from flint import fmpz_poly
 
 from ruledsl.sequences.guessing.algebraic import GuessedEquation
 from ruledsl.sequences.printing import F, Product, Relation, X, factored
-from ruledsl.sequences.recurrence import Recurrence
+from ruledsl.sequences.recurrence import Recurrence, residual
 from ruledsl.sequences.terms import Terms
 
 _X = fmpz_poly([0, 1])
@@ -66,12 +66,7 @@ def differential_equation(recurrence: Recurrence, terms: Terms) -> Relation:
 def _defect(recurrence: Recurrence, terms: Terms) -> fmpz_poly:
     """What the recurrence gives in place of 0, for each n from the offset to its start."""
     polynomials = recurrence.polynomials()
-    return fmpz_poly(
-        [
-            sum(p(n) * terms.at(n - i) for i, p in enumerate(polynomials) if n - i >= terms.offset)
-            for n in range(terms.offset, recurrence.start)
-        ]
-    )
+    return fmpz_poly([residual(polynomials, terms, n) for n in range(terms.offset, recurrence.start)])
 
 
 def _fraction(recurrence: Recurrence, terms: Terms) -> tuple[fmpz_poly, fmpz_poly]:

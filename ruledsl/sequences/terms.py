@@ -46,8 +46,8 @@ class Terms:
 
         The spacing is read from the last two thirds, since the first terms may be irregular.
 
-        >>> Terms(0, (0, 0, 1, 0, 2, 0, 5, 0, 14, 0)).support()
-        range(2, 10, 2)
+        >>> Terms(0, (0, 0, 1, 0, 2, 0, 5, 0, 14, 0, 42, 0, 132, 0)).support()
+        range(2, 14, 2)
         """
         present = [n for n, value in enumerate(self.values, self.offset) if value]
         if not present:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @click.option("--extend", type=int, metavar="N", help="Continue to a(N) by the recurrence, as a b-file.")
 @click.option(
     "--unknowns",
-    type=click.IntRange(min=1),
+    type=int,
     metavar="U",
     help="Try equations with up to U coefficients.  [default: 600]",
 )
@@ -52,9 +52,9 @@ def command(
 
     if extend is not None and form not in ("text", "json"):
         raise click.UsageError(f"--extend prints a b-file or JSON, not {form}")
-    if output not in (None, "-"):
-        check_writable(output or "")
-    found = guess(source, last, offset=offset, **({"unknowns": unknowns} if unknowns else {}))
+    if output and output != "-":
+        check_writable(output)
+    found = guess(source, last, offset=offset, **({} if unknowns is None else {"unknowns": unknowns}))
     if not found and form != "json" and (extend is not None or output):
         note(found.report())  # so that it neither passes for a b-file nor replaces one
     elif extend is not None and found:
@@ -78,9 +78,9 @@ def _extend(found: "Guess", last: int, form: str, output: str | None) -> None:
         return
     assert found.recurrence and found.evidence
     header = [
-        f"# The terms after a({given.last}) are conjectural: they come from this recurrence, for n >= {found.recurrence.start}.",
-        f"# {found.recurrence}",
-        f"# It is guessed from {given.described()}, of which {found.evidence.spare} are spare and confirm it.",
+        f"# The terms after a({given.last}) are conjectural. They come from this recurrence:",
+        f"# {found.recurrence}, for n >= {found.recurrence.start}.",
+        f"# It is guessed from {given.described()}, and {found.evidence.spare} spare terms confirm it.",
     ]
     emit(
         "\n".join([*header, *(f"{n} {decimal(term)}" for n, term in enumerate(values, given.offset))]), output

@@ -3,6 +3,7 @@
 import json
 import textwrap
 from fractions import Fraction
+from typing import TypeAlias
 
 import sympy
 from attrs import frozen
@@ -18,6 +19,8 @@ from ruledsl.text.formulas import formula
 # A logarithmic factor looks like a small change of alpha, so vaguer estimates do not establish the form.
 _VAGUEST_EXPONENT = 0.05
 _VAGUEST_GROWTH = 0.01
+
+_Row: TypeAlias = tuple[str, str | None, str]
 
 
 @frozen(repr=False)
@@ -82,7 +85,7 @@ class Asymptotics:
             opening += f" ({evidence.spare} spare terms confirm it):\n  {recurrence}"
         if recurrence and recurrence.order == 0:
             return [opening, f"The terms are 0 from n = {recurrence.start} on, so they have no growth rate."]
-        rows = [("mu", self.growth, _how(self.exact_growth))] if self.growth else []
+        rows: list[_Row] = [("mu", self.growth, _how(self.exact_growth))] if self.growth else []
         if not self:
             verdict = (
                 "The terms do not fit a(n) ~ C (n!)^r mu^n n^alpha: the estimates do not settle. There may be"
@@ -164,6 +167,6 @@ def _how(exact: sympy.Expr | None) -> str:
     return "exact, given the recurrence" + ("" if exact.is_Integer else f": {formula(exact, 'text')}")
 
 
-def _table(rows: list[tuple[str, str | None, str]]) -> str:
+def _table(rows: list[_Row]) -> str:
     width = max(len(digits or "?") for _, digits, _ in rows)
     return "\n".join(f"  {name:5} = {digits or '?':{width}}  {how}" for name, digits, how in rows)

@@ -80,7 +80,7 @@ def _lags(recurrence: Recurrence, r: Fraction) -> dict[int, Fraction]:
 
 
 def _shift_series(i: int, r: Fraction, depth: int) -> list[fmpq_mpoly]:
-    """(1 - i t)^alpha over the product of (1 - k t)^r for k < i: the exponential of its logarithm in t = 1/n."""
+    """(1 - i t)^alpha over the product of (1 - k t)^r for k < i, in t = 1/n, from its logarithm."""
     power = fmpq(r.numerator, r.denominator)
     slopes = {m: power * sum(k**m for k in range(i)) - _ALPHA * i**m for m in range(1, depth + 1)}
     series = [_RING.constant(1)]

@@ -16,10 +16,10 @@ from flint import arb, arb_mat
 from ruledsl.sequences.growth.estimates import Estimate
 from ruledsl.sequences.terms import Terms
 
-Parameter: TypeAlias = Literal["r", "log mu", "alpha", "log C"]
+Parameter: TypeAlias = Literal["r", "log mu", "alpha", "log C", "beta"]
 
 BITS = 640  # consecutive n make the system lose about log n bits for each unknown
-_PARAMETERS: tuple[Parameter, ...] = ("r", "log mu", "alpha", "log C")
+_PARAMETERS: tuple[Parameter, ...] = ("r", "log mu", "alpha", "log C", "beta")
 _CORRECTIONS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 22)
 _POWERS = (Fraction(1), Fraction(1, 2))
 _ENDS = (Fraction(1), Fraction(4, 5), Fraction(16, 25))
@@ -28,8 +28,14 @@ _NEGLIGIBLE = 1e-20
 _NONE = Estimate(arb(0))
 
 
-def extrapolate(terms: Terms, indices: range, known: Mapping[Parameter, arb]) -> dict[Parameter, Estimate]:
-    """Estimate the parameters that are not known, from |a(n)| at the indices, where it must not be 0."""
+def extrapolate(
+    terms: Terms, indices: range, known: Mapping[Parameter, arb], *, logarithm: bool = False
+) -> dict[Parameter, Estimate]:
+    """Estimate the parameters that are not known, from |a(n)| at the indices, where it must not be 0.
+
+    With `logarithm`, the form has one more factor, (1 + log n)^beta.
+    """
+    known = known if logarithm else {**known, "beta": arb(0)}
     wanted = [parameter for parameter in _PARAMETERS if parameter not in known]
     best = dict.fromkeys(wanted, _NONE)
     windows = [indices[::-1][round((1 - end) * indices[-1] / indices.step) :] for end in _ENDS]
@@ -46,7 +52,8 @@ def extrapolate(terms: Terms, indices: range, known: Mapping[Parameter, arb]) ->
 
 
 def _equation(terms: Terms, n: int, known: Mapping[Parameter, arb], power: Fraction) -> tuple[list[arb], arb]:
-    factors = dict(zip(_PARAMETERS, (arb(n + 1).lgamma(), arb(n), arb(n).log(), arb(1)), strict=True))
+    log_n = arb(n).log()
+    factors = dict(zip(_PARAMETERS, (arb(n + 1).lgamma(), arb(n), log_n, arb(1), log_n.log1p()), strict=True))
     total = arb(abs(terms.at(n))).log() - sum(value * factors.pop(name) for name, value in known.items())
     small = 1 / arb(n).root(power.denominator)
     return [*factors.values(), *(small**k for k in range(1, _CORRECTIONS[-1] + 1))], total

@@ -20,6 +20,7 @@ from ruledsl.sequences.terms import Terms
 _SETTLED = 10.0 ** -(MOST_DIGITS + 2)
 _MORE_TERMS = (500, 2500)
 _LONGEST_MULTIPLE = 6
+_LEAST_LOGARITHM = 0.2
 
 
 @frozen
@@ -70,7 +71,14 @@ def _fit_terms(terms: Terms, likely_period: int) -> Fit | None:
         if error < _SETTLED:
             break
     assert best
-    return _fit_classes(terms, best[1], best[2], {})
+    _, period, r = best
+    found = _fit_classes(terms, period, r, {})
+    # A power of log n drifts so slowly that it can pass for a settled, and wrong, alpha.
+    indices = next(iter(classes(terms, period).values()))
+    beta = extrapolate(terms, indices, {"r": _arb(r)}, logarithm=True)["beta"]
+    if abs(beta.value) > _LEAST_LOGARITHM:
+        return evolve(found, alpha=Estimate(found.alpha.value))
+    return found
 
 
 def _fit_classes(terms: Terms, period: int, r: Fraction, known: dict[Parameter, arb]) -> Fit:

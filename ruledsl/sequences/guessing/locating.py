@@ -17,7 +17,7 @@ class Locator:
 
     def __init__(self, values: Sequence[int], prime: int) -> None:
         self._prime = prime
-        self._values = [value % prime for value in values]
+        self._values = [int(value % prime) for value in values]
         self._of_degree: dict[int, OrderBasis] = {}
         self._of_order: dict[int, OrderBasis] = {}
         self._weighted = [self._values]
@@ -35,7 +35,7 @@ class Locator:
         return self._of_order[order].admits(degree)
 
     def _basis_of_degree(self, degree: int) -> OrderBasis:
-        """With f_j = sum n^j a(n) x^n, a recurrence of order r makes sum q_j f_j a polynomial of degree < r."""
+        """With f_j = sum n^j a(n) x^n, one of order r makes sum q_j f_j a polynomial of degree < r."""
         while len(self._weighted) <= degree:
             self._weighted.append([n * value % self._prime for n, value in enumerate(self._weighted[-1])])
         series = [nmod_poly(values, self._prime) for values in self._weighted[: degree + 1]]

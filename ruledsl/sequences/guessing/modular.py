@@ -31,9 +31,11 @@ class OrderBasis:
         self._cleared = 0
 
     def admits(self, degree: int) -> bool:
-        while min(self._degrees) <= degree and self._cleared < self._length:
+        while min(self._degrees) <= degree:
+            if self._cleared == self._length:
+                return True
             self._clear_one_coefficient()
-        return min(self._degrees) <= degree
+        return False
 
     def _clear_one_coefficient(self) -> None:
         residuals, position = self._residuals, self._cleared
@@ -56,7 +58,7 @@ def first_dependence(
     `columns(p)` gives the columns modulo p, and `holds` tests a candidate over the integers.
     """
     residues: list[int] = []
-    modulus, supply = 1, primes()
+    modulus, tried, supply = 1, 0, primes()
     while True:
         prime = next(supply)
         vector = _dependence_modulo(columns(prime), prime)
@@ -70,9 +72,11 @@ def first_dependence(
         inverse = pow(modulus, -1, prime)
         residues = [r + modulus * ((v - r) * inverse % prime) for r, v in zip(residues, vector, strict=True)]
         modulus *= prime
-        candidate = _smallest_multiple(residues, modulus)
-        if candidate and holds(candidate):
-            return candidate
+        # A reconstruction costs more than a prime once there are many, so it waits for half as many again.
+        if 2 * modulus.bit_length() > 3 * tried:
+            candidate, tried = _smallest_multiple(residues, modulus), modulus.bit_length()
+            if candidate and holds(candidate):
+                return candidate
 
 
 def _dependence_modulo(columns: list[list[int]], prime: int) -> list[int] | None:

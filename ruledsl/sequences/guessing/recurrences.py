@@ -1,12 +1,12 @@
 """Guessing a linear recurrence with polynomial coefficients."""
 
 from attrs import frozen
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from ruledsl.sequences.guessing.evidence import LEAST_SPARE, Evidence, Failure, Shape, corners, shapes, weigh
 from ruledsl.sequences.guessing.locating import Locator
 from ruledsl.sequences.guessing.modular import first_dependence, primes
-from ruledsl.sequences.recurrence import Recurrence
+from ruledsl.sequences.recurrence import Recurrence, residual
 from ruledsl.sequences.terms import Terms
 
 UNKNOWNS = 600
@@ -30,6 +30,7 @@ def guess_recurrence(
     >>> print(found.recurrence, found.evidence)
     (n+1) a(n) = 2(2n-1) a(n-1) Evidence(used=4, spare=5)
     """
+    terms = Terms(terms.offset, [fmpz(value) for value in terms.values])  # FLINT is faster on long terms
     support = terms.support()
     most = min(unknowns, len(support))
     candidates = [Shape(order, 0) for order in range(most)] if constant else shapes(most)
@@ -63,7 +64,7 @@ def _solve(terms: Terms, window: range, shape: Shape) -> Recurrence | None:
     indices = window[order:]
 
     def columns(prime: int) -> list[list[int]]:
-        residues = [terms.at(n) % prime for n in window]
+        residues = [int(terms.at(n) % prime) for n in window]
         found = [residues[order - i : len(window) - i] for i in range(order + 1)]
         for _ in range((order + 1) * degree):
             found.append([n * value % prime for n, value in zip(indices, found[-order - 1], strict=True)])
@@ -75,8 +76,8 @@ def _solve(terms: Terms, window: range, shape: Shape) -> Recurrence | None:
         return spread
 
     def holds(vector: list[int]) -> bool:
-        present = [(i, p) for i, p in enumerate(polynomials(vector)) if p]
-        return not any(sum(p(n) * terms.at(n - i) for i, p in present) for n in indices)
+        candidate = polynomials(vector)
+        return not any(residual(candidate, terms, n) for n in indices)
 
     vector = first_dependence(columns, holds)
     return Recurrence.reduced(polynomials(vector), indices[0]) if vector else None

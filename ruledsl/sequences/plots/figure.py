@@ -5,6 +5,7 @@ import warnings
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ruledsl.model.rule import LabelTable
 from ruledsl.sequences.growth.asymptotics import Asymptotics
@@ -25,7 +26,10 @@ def figure(name: str | None, table: LabelTable, terms: Terms, growth: Asymptotic
     count = len(groups) + 1
     columns = 2 if count in (2, 4) else _COLUMNS
     rows = -(-count // columns)
-    whole = Figure(figsize=(_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows), layout="constrained")
+    whole = Figure(
+        figsize=(_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows),
+        layout=ConstrainedLayoutEngine(wspace=0.08),
+    )
     if name:
         whole.suptitle(comment(name), parse_math=False, usetex=False)
     axes = [whole.add_subplot(rows, columns, place + 1) for place in range(count)]

@@ -45,4 +45,5 @@ def _name(gaps: set[int], growth: Asymptotics, *, signed: bool) -> str:
     if signed or gap != "1":
         ratio = f"|{ratio}|" if signed else f"({ratio})"
     ratio += f"^(1/{gap})" * (gap != "1") + ", across each gap g" * (gap == "g")
-    return ratio + f", for b(n) = a(n) / n!^({growth.factorial})" * bool(growth.factorial)
+    divisor = "n!" if growth.factorial == 1 else f"(n!)^({growth.factorial})"
+    return ratio + f", for b(n) = a(n) / {divisor}" * bool(growth.factorial)

@@ -9,7 +9,7 @@ from ruledsl.sequences.terms import Terms
 from ruledsl.text.integers import decimal
 
 _CELL = rf'"?({NUMBER})"?'
-ROW = re.compile(rf"{_CELL}(?:[{BLANK}]*[,;][{BLANK}]*|[{BLANK}]+){_CELL}[{BLANK}]*")
+ROW = re.compile(rf"{_CELL}(?:[{BLANK}]*[,;][{BLANK}]*|[{BLANK}]+){_CELL}[{BLANK}]*(?:([,;])[{BLANK},;]*)?")
 
 
 def read_rows(lines: Iterable[Span]) -> Terms:

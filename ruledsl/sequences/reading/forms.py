@@ -5,7 +5,7 @@ from itertools import chain, dropwhile, islice
 
 from ruledsl.errors import InputError, Source, Span
 from ruledsl.sequences.reading.bfiles import ROW, read_rows
-from ruledsl.sequences.reading.lines import BLANK, NUMBER, content_lines, is_title
+from ruledsl.sequences.reading.lines import BLANK, NUMBER, content_lines
 from ruledsl.sequences.reading.lists import read_list
 from ruledsl.sequences.reading.oeis import is_entry, read_entry
 from ruledsl.sequences.terms import Terms
@@ -38,19 +38,24 @@ def read_terms(source: Source, *, typed: bool = False) -> Terms:
     if is_entry(source):
         return read_entry(source)
     filled = (line for line in content_lines(source) if line.text.strip(",; \t"))
-    head = list(islice(filled, _MOST_TITLE_LINES + 2))
+    head = list(islice(filled, _MOST_TITLE_LINES + 3))
     if not head:
         raise InputError(f"{source.name} has no terms")
-    # Rows carry their indices, so a title can go. Above a list it might hold terms, so it is refused.
-    below = list(dropwhile(_is_heading, head))
-    if below and _is_row(below[0]) and (len(head) > 1 or not typed):
+    below = list(dropwhile(_is_title, head)) or head
+    if _is_table(below) and (len(head) > 1 or not typed):
         return read_rows(chain(below, filled))
-    return Terms(1, read_list([*head, *filled]), indexed=False)
+    return Terms(1, read_list([*below, *filled]), indexed=False)
 
 
-def _is_row(line: Span) -> bool:
-    return ROW.fullmatch(line.text) is not None
+def _is_table(lines: list[Span]) -> bool:
+    """Two numbers and a comma start a list that wraps, unless line after line is like that."""
+    rows = [ROW.fullmatch(line.text) for line in lines]
+    return rows[0] is not None and (not rows[0][3] or (len(rows) > 2 and all(rows)))
 
 
-def _is_heading(line: Span) -> bool:
-    return is_title(line) and not re.fullmatch(rf"\S{{1,3}}[\s,;]+{NUMBER}\s*", line.text)
+def _is_title(line: Span) -> bool:
+    """A line that opens with a word, unless it might hold terms or be a damaged row."""
+    has_word = re.match(r"""["'(*=\s-]*[^\W\d_]""", line.text)
+    return bool(has_word) and not re.search(
+        rf'[0-9], ?{NUMBER}|[{BLANK},;:=]"?{NUMBER}[{BLANK},;"]*$', line.text
+    )

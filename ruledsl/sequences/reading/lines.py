@@ -18,11 +18,6 @@ def content_lines(source: Source) -> Iterator[Span]:
     return (Span(source, *match.span(1)) for match in _CONTENT.finditer(source.text))
 
 
-def is_title(line: Span) -> bool:
-    """Whether the line opens with a word, as a title or the head of a table does."""
-    return re.match(r"""["'(*=\s-]*[^\W\d_]""", line.text) is not None
-
-
 def value(number: str) -> int:
     """The value of a text that `NUMBER` matches."""
     return -integer(number[1:]) if number[0] in MINUS else integer(number)

@@ -1,0 +1,44 @@
+"""Sequences from their closed forms and definitions, each as a function of n."""
+
+from math import comb, factorial
+
+from flint import fmpz
+
+from ruledsl.sequences.terms import Terms
+
+
+def first(count, term, offset=0):
+    return Terms(offset, [int(term(n)) for n in range(offset, offset + count)])
+
+
+def catalan(n):
+    return comb(2 * n, n) // (n + 1)
+
+
+def motzkin(n):
+    return sum(comb(n, 2 * k) * catalan(k) for k in range(n // 2 + 1))
+
+
+def baxter(n):
+    total = sum(comb(n + 1, k - 1) * comb(n + 1, k) * comb(n + 1, k + 1) for k in range(1, n + 1))
+    return total // (comb(n + 1, 1) * comb(n + 1, 2))
+
+
+def apery(n):
+    return sum(comb(n, k) ** 2 * comb(n + k, k) ** 2 for k in range(n + 1))
+
+
+def involutions(n):
+    return sum(factorial(n) // (factorial(n - 2 * k) * factorial(k) * 2**k) for k in range(n // 2 + 1))
+
+
+def ordered_partitions(n):
+    return sum(fmpz.stirling_s2(n, k) * factorial(k) for k in range(n + 1))
+
+
+def partitions(n):
+    return fmpz(n).partitions_p()
+
+
+bell = fmpz.bell_number
+fibonacci = fmpz.fib_ui

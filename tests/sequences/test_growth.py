@@ -1,0 +1,143 @@
+from decimal import Decimal
+from fractions import Fraction
+from math import comb, factorial, prod
+
+import pytest
+import sympy
+from flint import arb, ctx
+from hypothesis import given
+from hypothesis import strategies as st
+from sympy import Rational, log, pi, sqrt
+
+from ruledsl.sequences.findings import Findings
+from ruledsl.sequences.growth.asymptotics import asymptotics_of
+from ruledsl.sequences.guess import Guess, guess_terms
+from ruledsl.sequences.guessing.evidence import Failure
+from tests.sequences import known
+from tests.sequences.known import catalan, first
+
+HALF = Rational(1, 2)
+TRIBONACCI = sympy.CRootOf("t**3 - t**2 - t - 1", 0)
+
+
+def right(digits, true):
+    """Whether the digits are those of the true value, correctly rounded."""
+    half_unit = Decimal(1).scaleb(Decimal(digits).as_tuple().exponent) / 2
+    return abs(Decimal(digits) - Decimal(str(sympy.N(true, 30)))) <= half_unit
+
+
+def extrapolated(terms):
+    return asymptotics_of(Guess(Findings(terms, Failure(()), None, terms)))
+
+
+# The term, r, mu, alpha, and C for each residue.
+CLASSICS = {
+    "Catalan": (catalan, 0, 4, -3 * HALF, [1 / sqrt(pi)]),
+    "Motzkin": (known.motzkin, 0, 3, -3 * HALF, [sqrt(27 / pi) / 2]),
+    "Baxter": (known.baxter, 0, 8, -4, [32 / (pi * sqrt(3))]),
+    "Apery": (
+        known.apery,
+        0,
+        17 + 12 * sqrt(2),
+        -3 * HALF,
+        [(3 + 2 * sqrt(2)) / (2 * pi * sqrt(2)) ** (3 * HALF)],
+    ),
+    "Fibonacci": (known.fibonacci, 0, (1 + sqrt(5)) / 2, 0, [1 / sqrt(5)]),
+    "a double pole": (lambda n: (n + 1) * 3**n + 2**n, 0, 3, 1, [1]),
+    "a pole on a branch point": (lambda n: 4**n - comb(2 * n, n), 0, 4, 0, [1]),
+    "a weaker root at -mu": (lambda n: comb(n, n // 2), 0, 2, -HALF, [sqrt(2 / pi)]),
+    "periodic zeros": (lambda n: 0 if n % 2 else catalan(n // 2), 0, 2, -3 * HALF, [sqrt(8 / pi), 0]),
+    "a periodic constant": (lambda n: 2 ** (n // 2), 0, sqrt(2), 0, [1, 1 / sqrt(2)]),
+    "alternating signs": (lambda n: (-3) ** n * n, 0, 3, 1, [1, -1]),
+    "a factorial squared": (lambda n: factorial(n) ** 2 * catalan(n), 2, 4, -3 * HALF, [1 / sqrt(pi)]),
+    "matchings": (
+        lambda n: 0 if n % 2 else prod(range(1, n, 2)),
+        HALF,
+        1,
+        -HALF / 2,
+        [(2 / pi) ** (HALF / 2), 0],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_a_recurrence_gives_mu_and_alpha_exactly_and_ten_digits_of_the_constant(name):
+    term, r, mu, alpha, constants = CLASSICS[name]
+    found = asymptotics_of(guess_terms(first(50, term, 1)))
+    assert found.factorial == r
+    assert (found.exact_growth - mu).equals(0)
+    assert found.exact_exponent == alpha
+    assert right(found.growth, mu)
+    assert right(found.exponent, alpha)
+    for digits, constant in zip(found.constants, constants, strict=True):
+        assert right(digits, constant)
+        assert len(Decimal(digits).as_tuple().digits) == (10 if constant else 1)
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_extrapolation_prints_only_right_digits(name):
+    term, r, mu, alpha, constants = CLASSICS[name]
+    for count in (12, 25, 100):
+        found = extrapolated(first(count, term, 1))
+        assert found.growth is None or right(found.growth, mu)
+        assert found.exponent is None or right(found.exponent, alpha)
+        for residue, digits in enumerate(found.constants):
+            assert digits is None or right(digits, constants[residue % len(constants)])
+    assert found.factorial == r
+    assert len(found.growth) > 5
+    assert found.constants[0]
+
+
+def test_a_factorial_is_found_without_a_recurrence():
+    found = asymptotics_of(guess_terms(first(60, known.ordered_partitions)))
+    assert (found.factorial, found.exact_growth) == (Fraction(1), None)
+    assert (found.growth, found.constant) == ("1.442695041", "0.7213475204")
+    assert right(found.constant, 1 / (2 * log(2)))
+
+
+def test_an_algebraic_growth_rate_of_higher_degree_is_exact():
+    found = asymptotics_of(guess_terms(first(30, sympy.tribonacci)))
+    assert found.exact_growth == TRIBONACCI
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        known.bell,
+        known.partitions,
+        known.involutions,
+        lambda n: sum(factorial(n) // k for k in range(1, n + 1)),
+        lambda n: sympy.prime(n),
+        lambda n: 2 ** (n * n),
+        lambda n: sympy.chebyshevt(n, Rational(1, 3)) * 3**n,
+        lambda n: 1000**n + 10**100 * 999**n,
+        lambda n: 3**n if n % 2 else 2**n,
+        lambda n: n < 3,
+    ],
+)
+def test_other_kinds_of_growth_are_said_not_to_fit(term):
+    found = asymptotics_of(guess_terms(first(80, term, 1)))
+    assert not found
+    assert (found.exponent, found.constant) == (None, None)
+
+
+@given(
+    st.integers(15, 120),
+    st.integers(-400, 300),
+    st.integers(30, 400),
+    st.integers(-5, 5),
+    st.sampled_from([0, 0, 0, 1, -1]),
+)
+def test_an_unforeseen_correction_costs_digits_but_gives_no_wrong_one(count, exponent, decay, size, logs):
+    with ctx.workprec(1000):
+
+        def term(n):
+            correction = 6 + size / arb(n) ** (arb(decay) / 100) + arb(1) / n
+            smooth = arb(10) ** 60 * (arb(22) / 7) ** n * arb(n) ** (arb(exponent) / 97)
+            return (smooth * correction * arb(n + 1).log() ** logs).mid().floor().unique_fmpz()
+
+        terms = first(count, term, 1)
+    found = extrapolated(terms)
+    assert found.growth is None or right(found.growth, Rational(22, 7))
+    assert found.exponent is None or right(found.exponent, Rational(exponent, 97))
+    assert found.constant is None or (not logs and right(found.constant, 6 * 10**60))
