@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from math import gcd, lcm
 from typing import TypeAlias
 
@@ -18,6 +19,7 @@ _SHORT = 3
 _FIRST_VARIABLES = {variable: place for place, variable in enumerate(variables(5))}
 
 
+@lru_cache(maxsize=4096)
 def rank(base: sympy.Expr) -> tuple[int, int, str]:
     """The order of factors: numbers, omega, x, y, z, other variables, then brackets."""
     if base == OMEGA:

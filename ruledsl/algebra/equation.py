@@ -9,6 +9,8 @@ from ruledsl.algebra.paper import notation
 from ruledsl.algebra.sections import Unknown
 from ruledsl.algebra.sums import Line, explicit, expression
 
+_SHORT_FACT = 60
+
 
 @frozen(repr=False)
 class Equation:
@@ -49,7 +51,7 @@ class Equation:
         remarks.append("F(x) is the series of the counts.")
         if self.unity > 2:
             remarks.append(f"omega is exp(2 pi i/{self.unity}).")
-        if len(self.facts) == 1:
+        if len(self.facts) == 1 and len(self.facts[0]) <= _SHORT_FACT:
             remarks.append(f"Proved by induction over the rule: {self.facts[0]}.")
         elif self.facts:
             remarks += ["Proved by induction over the rule:", *(f"  {fact}" for fact in self.facts)]

@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 
 import sympy
 from attrs import frozen
-from flint import arb, ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from ruledsl.errors import UnsupportedError
 
@@ -21,7 +21,7 @@ Steps: TypeAlias = Mapping[tuple[int, int], int]
 _Candidate = TypeVar("_Candidate")
 
 T = sympy.Symbol("t")
-LONGEST_STEP = 3
+_LARGEST_AREA = 16
 _DIGITS = 30
 _PRECISION = 2000
 _RING = fmpz_mpoly_ctx.get(("a", "b", "t"))
@@ -49,9 +49,13 @@ def obstacle(steps: Steps) -> str | None:
         return "the steps lie in a half-plane"
     if not any(min(step) >= 0 for step in moves) or not any(max(step) <= 0 for step in moves):
         return "no excursion leaves the origin"
-    if max(abs(size) for step in moves for size in step) > LONGEST_STEP:
-        return f"a step is longer than {LONGEST_STEP}"
+    if _span(moves, 0) * _span(moves, 1) > _LARGEST_AREA:
+        return f"the steps span a rectangle of area above {_LARGEST_AREA}"
     return None
+
+
+def _span(steps: list[tuple[int, int]], axis: int) -> int:
+    return max(step[axis] for step in steps) - min(step[axis] for step in steps)
 
 
 def excursions(steps: Steps) -> Excursions:
@@ -62,14 +66,16 @@ def excursions(steps: Steps) -> Excursions:
     (3, -5/2)
     """
 
+    back = -min(map(min, steps))
+
     def moment(p: int, q: int) -> fmpz_mpoly:
         """The sum of i^p j^q a^i b^j, times a monomial. At the critical point it serves as a derivative."""
-        terms = {(i + LONGEST_STEP, j + LONGEST_STEP, 0): m * i**p * j**q for (i, j), m in steps.items()}
+        terms = {(i + back, j + back, 0): m * i**p * j**q for (i, j), m in steps.items()}
         return _RING.from_dict(terms)
 
     with ctx.workprec(_PRECISION):
         point = _CriticalPoint(moment(1, 0), moment(0, 1))
-        above, below = moment(0, 0), _RING.from_dict({(LONGEST_STEP, LONGEST_STEP, 0): 1})
+        above, below = moment(0, 0), _RING.from_dict({(back, back, 0): 1})
         polynomial = sympy.Poly(list(map(int, reversed(point.minimal(above, below).coeffs()))), T)
         growth = sympy.roots(polynomial).popitem()[0] if polynomial.degree() == 1 else None
         variances = moment(2, 0) * moment(0, 2)
@@ -117,8 +123,19 @@ class _CriticalPoint:
         while relation % self._of_a == 0:
             relation /= self._of_a
         value = self.value(above) / self.value(below)
-        factors = _univariate(relation.resultant(self._of_a, "a")).factor()[1]
+        factors = _norm(relation, _univariate(self._of_a)).factor()[1]
         return _only(factor for factor, _ in factors if arb(factor(value)).contains(0))
+
+
+def _norm(relation: fmpz_mpoly, minimal: fmpz_poly) -> fmpz_poly:
+    """The product of relation(a, t) over the roots a, up to a constant. Interpolating in t is fastest."""
+    norm, basis = fmpq_poly(), fmpq_poly([1])
+    for t in range(relation.degrees()[2] * minimal.degree() + 1):
+        at = _univariate(relation.subs({"t": t}))
+        value = minimal.resultant(at) / fmpq(minimal.leading_coefficient()) ** at.degree()
+        norm += basis * ((value - norm(t)) / basis(t))
+        basis *= fmpq_poly([-t, 1])
+    return norm.numer()
 
 
 def _positive_roots(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, arb]]:
@@ -133,7 +150,7 @@ def _positive_roots(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, arb]]:
 
 def _univariate(polynomial: fmpz_mpoly) -> fmpz_poly:
     coefficients = {sum(exponents): number for exponents, number in polynomial.terms()}
-    return fmpz_poly([coefficients.get(power, 0) for power in range(max(coefficients) + 1)])
+    return fmpz_poly([coefficients.get(power, 0) for power in range(max(coefficients, default=0) + 1)])
 
 
 def _value(polynomial: fmpz_mpoly, a: arb, b: arb) -> arb:

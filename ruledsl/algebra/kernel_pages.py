@@ -39,14 +39,14 @@ def kernel_page(equation: Equation, kernel: sympy.Expr, written: Notation) -> Pa
     if kernel == 1:
         page.append("The kernel is 1, so it has no root to substitute.")
     elif hard := ", ".join(map(equation.notation("text").section, unsectioned(equation))):
-        page.append(f"The right side holds {hard}, with no variable lost: a kernel root is not enough.")
+        page.append(f"The right side holds {hard}, in all the variables: a root of K is not enough.")
     return [*page, *equation.remarks()]
 
 
 def group_page(group: Group | None, written: Notation) -> Page:
     if group is None:
         return [
-            "No group was found. That takes a kernel with exactly one involution, free of x, in each of y and z"
+            "No group was found. That takes exactly one involution, free of x, in each of y and z"
             f" (and no power above {HIGHEST_DEGREE})."
         ]
     escape = "\\" * (written.form == "latex")

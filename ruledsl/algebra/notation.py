@@ -7,7 +7,7 @@ from attrs import evolve
 
 from ruledsl.algebra.arranging import monomial, quotient, readable, times
 from ruledsl.algebra.sections import Section, Unknown, X
-from ruledsl.algebra.sums import OMEGA, Line, Product, Sum, explicit, leaves
+from ruledsl.algebra.sums import OMEGA, Line, Product, Sum, explicit, sections
 from ruledsl.text.formulas import formula
 from ruledsl.text.integers import decimal
 
@@ -20,7 +20,7 @@ class Notation:
     def __init__(self, form: str, lines: Sequence[Line], unity: int) -> None:
         self.form, self.unity = form, unity
         self.unknowns = [line.unknown for line in lines]
-        self.sections = [leaf for line in lines for _, leaf in leaves(line.right) if leaf]
+        self.sections = [section for line in lines for section in sections(line.right)]
 
     def iteration(self, right: Sum) -> str:
         """The right side of a line, as `roots + x*(...)`."""
@@ -34,8 +34,11 @@ class Notation:
         return f"-{text.removeprefix(f'{space}-{space}')}" if products and products[0].number < 0 else text
 
     def rational(self, function: sympy.Expr) -> str:
-        """A rational function, factored."""
-        return self.sum((quotient(function),) if function != 0 else ())
+        """A rational function other than 0, factored."""
+        product = quotient(function)
+        if product.number == 1 and [(base.is_Add, power) for base, power in product.powers] == [(True, 1)]:
+            return self._polynomial(product.coefficient, breakable=True)
+        return self.sum((product,))
 
     def name(self, unknown: Unknown) -> str:
         # In Mathematica, S_a is a pattern.
@@ -62,14 +65,14 @@ class Notation:
 
     def _power(self, base: sympy.Expr, exponent: sympy.Rational, breakable: bool = False) -> str:
         text = f"({self._polynomial(base, breakable)})" if base.is_Add else self._atom(base)
-        return text if exponent == 1 else self._raised(text, formula(exponent, "text"))
+        power = decimal(exponent.p) + f"/{decimal(exponent.q)}" * (exponent.q > 1)
+        return text if exponent == 1 else self._raised(text, power)
 
     def _polynomial(self, polynomial: sympy.Expr, breakable: bool) -> str:
         return self.sum(readable(polynomial))
 
     def _atom(self, base: sympy.Expr) -> str:
-        text = formula(explicit(base, self.unity), self.form)
-        return f"({text})" if base == OMEGA else text
+        return f"({formula(explicit(base, self.unity), self.form)})" if base == OMEGA else str(base)
 
     def _raised(self, base: str, exponent: str) -> str:
         sign = "**" if self.form == "sympy" else "^"

@@ -27,6 +27,7 @@ def typeset(page: Page, written: Notation) -> str:
     lines = list(_declarations(written))
     for block in page:
         if isinstance(block, str):
+            block = block if written.form == "text" else block.encode("ascii", "backslashreplace").decode()
             kept = block.splitlines() if block.startswith(" ") else textwrap.wrap(block, _TEXT_WIDTH)
             lines += [remark(line, written.form) if line else "" for line in kept or [""]]
         elif written.form == "latex":

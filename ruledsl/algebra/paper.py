@@ -70,7 +70,7 @@ class Text(Notation):
         return self.sum(readable(polynomial), " " * (breakable and len(polynomial.args) > _LONGEST_TIGHT))
 
     def _atom(self, base: sympy.Expr) -> str:
-        return formula(base, self.form)
+        return str(base)
 
     def _joined(self, factors: list[str]) -> str:
         """Letters and brackets stand side by side. A power or a word is set off by a space."""
@@ -97,6 +97,9 @@ class Latex(Text):
         order = sum(order for _, order in orders)
         below = " ".join(rf"\partial {self._power(v, sympy.Integer(o))}" for v, o in orders)
         return rf"\frac{{\partial{f'^{{{order}}}' * (order > 1)} {head}}}{{{below}}}"
+
+    def _atom(self, base: sympy.Expr) -> str:
+        return formula(base, self.form)
 
     def _raised(self, base: str, exponent: str) -> str:
         return f"{base}^{{{exponent}}}"

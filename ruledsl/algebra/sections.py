@@ -1,6 +1,5 @@
 """The unknown series of an equation, and their sections: values, derivatives and coefficients."""
 
-from collections.abc import Sequence
 from math import factorial, prod
 from typing import NamedTuple, TypeAlias
 
@@ -123,14 +122,3 @@ class Section:
         if step.order or step.shift or step.argument != variable:
             return step
         return _Step(step.point, variable, 0, 0, variable)
-
-    def of_monomial(self, exponents: Sequence[int]) -> list[tuple[int, sympy.Expr, int]] | None:
-        """The section of a monomial, as the product of number * argument^power. None stands for 0."""
-        factors = []
-        for slot, exponent in zip(self.slots, exponents, strict=True):
-            if isinstance(slot, Value):
-                falling = prod(range(exponent - slot.order + 1, exponent + 1))
-                factors.append((falling, slot.argument, exponent - slot.order))
-            elif slot.exponent != exponent:
-                return None
-        return factors

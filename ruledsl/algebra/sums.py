@@ -36,6 +36,14 @@ def leaves(products: Sum) -> Iterator[tuple[sympy.Expr, Section | None]]:
             yield product.coefficient, product.operand
 
 
+def sections(products: Sum) -> Iterator[Section]:
+    for product in products:
+        if isinstance(product.operand, tuple):
+            yield from sections(product.operand)
+        elif product.operand is not None:
+            yield product.operand
+
+
 def expression(products: Sum) -> sympy.Expr:
     def operand(inner: Section | Sum | None) -> sympy.Expr:
         return 1 if inner is None else inner.expression() if isinstance(inner, Section) else expression(inner)

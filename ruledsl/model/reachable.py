@@ -11,7 +11,7 @@ from ruledsl.model.expressions import LEVEL, variables
 from ruledsl.model.growth import Child, Growth, uses_level
 from ruledsl.model.rule import Label, Rule
 
-_CHILDREN_PER_LABEL = 100
+_CHILDREN_PER_LABEL = 50
 
 
 class Node(NamedTuple):

@@ -7,6 +7,7 @@ hazard, which must later be proved to hold no node.
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+from math import inf
 from typing import TypeAlias
 
 from attrs import frozen
@@ -20,7 +21,7 @@ from ruledsl.model.expressions import Expression, Name, Number, Operation
 Region: TypeAlias = tuple[Affine, ...]
 Scope: TypeAlias = Mapping[Expression, Affine]
 
-MOST_VALUES = 32  # of a bounded quantity, for each to be a case of its own
+_MOST_VALUES = 32  # of a bounded quantity, for each to be a case of its own
 _MOST_CASES = 4000
 _NAMES = {"*": "product", "^": "power", "//": "quotient", "/": "quotient", "%": "remainder"}
 
@@ -33,9 +34,13 @@ class Hazard:
 
 
 class Splitter:
-    """Splits the labels of one colour, and collects the hazards that it meets."""
+    """Splits the labels of one colour, and collects the hazards that it meets.
 
-    def __init__(self) -> None:
+    The `expected` inequalities are not trusted. They only suggest that a quantity takes few values.
+    """
+
+    def __init__(self, expected: Region) -> None:
+        self._expected = expected
         self.hazards: list[Hazard] = []
         self._atoms = count()
         self._cases = count()
@@ -63,14 +68,20 @@ class Splitter:
     def give_up(self, region: Region, what: str, span: Span | None) -> None:
         self.hazards.append(Hazard(region, f"no equation can be derived: {what}", span))
 
-    def constants(self, form: Affine, region: Region) -> list[tuple[Region, int]] | None:
-        """A case for each value of the form, if it has few."""
+    def constants(
+        self, form: Affine, region: Region, why: str, span: Span | None
+    ) -> list[tuple[Region, int]]:
+        """A case for each value of the form, where it has few. The rest of the region is given up."""
         if not form.terms:
             return [(region, form.constant)]
-        taken = values(region, form, MOST_VALUES)
-        if taken is None:
-            return None
+        taken = self._values(form, region) or range(0)
+        for rest in (-form + (taken.start - 1), form - taken.stop):
+            for part in self.where(region, rest):
+                self.give_up(part, why, span)
         return [(part, value) for value in taken for part in self.where(region, form - value, -form + value)]
+
+    def _values(self, form: Affine, region: Region) -> range | None:
+        return values(region + self._expected, form, _MOST_VALUES)
 
     def divide(self, form: Affine, divisor: int, region: Region) -> tuple[Region, Affine, Affine]:
         """The quotient, rounded down, and the remainder."""
@@ -165,14 +176,15 @@ class Splitter:
             except InputError as error:
                 self.forbid(region, [], f"this never happens: {error.message}", operation.span)
             return
-        for place, operand in enumerate(operands):
-            if operand.terms and (cases := self.constants(operand, region)) is not None:
-                for part, value in cases:
-                    fixed = (*operands[:place], Affine({}, value), *operands[place + 1 :])
-                    yield from self._applied(operation, fixed, part)
-                return
+        sizes = {
+            p: len(self._values(form, region) or ()) or inf for p, form in enumerate(operands) if form.terms
+        }
+        place = min(sizes, key=sizes.__getitem__)
         name = _NAMES.get(operation.operator, operation.operator)
-        self.give_up(region, f"this {name} is not a linear function of the labels", operation.span)
+        why = f"this {name} is not a linear function of the labels"
+        for part, value in self.constants(operands[place], region, why, operation.span):
+            fixed = (*operands[:place], Affine({}, value), *operands[place + 1 :])
+            yield from self._applied(operation, fixed, part)
 
 
 def lead(rivals: Sequence[Affine], winner: int, sign: int) -> list[Affine]:

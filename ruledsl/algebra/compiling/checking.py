@@ -5,7 +5,7 @@ have beyond that level. Both sides are evaluated at a generic point of the unit 
 that every label weighs the same, and roots of unity and square roots need no special care.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice
@@ -16,7 +16,7 @@ import sympy
 from attrs import frozen
 from flint import acb, arb, ctx, fmpq
 
-from ruledsl.algebra.sections import Section, variables
+from ruledsl.algebra.sections import Coefficient, Section, Value, variables
 from ruledsl.algebra.sums import OMEGA, Line, leaves
 from ruledsl.engine.reference import label_tables, total
 from ruledsl.errors import LimitError
@@ -29,7 +29,7 @@ Series: TypeAlias = dict[str, Terms]
 _Birth: TypeAlias = tuple[Label, int, int]  # with a level and a number of nodes
 
 _LEVELS = 12
-_MOST_CHILDREN = 50_000
+_MOST_CHILDREN = 20_000
 _COST_OF_A_LABEL = 25
 _COST_OF_A_BIT = 4
 _TOLERANCE = 2.0**-64
@@ -37,7 +37,7 @@ _TOLERANCE = 2.0**-64
 
 @frozen
 class Tables:
-    """The levels up to `last`: their series, that series with the nodes it is sure to gain, and the counts."""
+    """The levels up to `last`: their series, the same with their later children, and the counts."""
 
     last: int
     series: Series
@@ -91,13 +91,24 @@ def agrees(lines: Iterable[Line], counted: Line, unity: int, tables: Tables) -> 
 
 
 def _holds(line: Line, left: Terms, unity: int, series: Series) -> bool:
+    @cache
+    def by_powers(colour: str, places: tuple[int, ...]) -> dict[tuple[int, ...], Terms]:
+        groups: dict[tuple[int, ...], Terms] = defaultdict(Counter)
+        for exponents, nodes in series[colour].items():
+            groups[tuple(exponents[place] for place in places)][exponents] = nodes
+        return groups
+
+    def extracted(section: Section) -> Iterable[tuple[tuple[int, ...], int]]:
+        fixed = {p: slot.exponent for p, slot in enumerate(section.slots) if isinstance(slot, Coefficient)}
+        return by_powers(section.unknown.colour, tuple(fixed))[tuple(fixed.values())].items()
+
     precision = 256
     while True:
         with ctx.workprec(precision):
             point = _Point(len(line.unknown.variables), unity)
-            gap = point.section(line.unknown.whole, left)
+            gap = point.section(line.unknown.whole, left.items())
             for coefficient, section in leaves(line.right):
-                factor = point.section(section, series[section.unknown.colour]) if section else 1
+                factor = point.section(section, extracted(section)) if section else 1
                 gap -= point.value(coefficient) * factor
             if not gap.contains(0) or gap.abs_upper() < _TOLERANCE:
                 return bool(gap.contains(0))
@@ -112,14 +123,16 @@ class _Point:
         self._angles[OMEGA] = 2 * arb.pi() / unity
         self.value, self._power = cache(self._value), cache(lambda base, power: self.value(base) ** power)
 
-    def section(self, section: Section, series: Terms) -> acb:
+    def section(self, section: Section, terms: Iterable[tuple[tuple[int, ...], int]]) -> acb:
+        """The value of the section, given just those terms that have the powers which it extracts."""
         result = acb(0)
-        for exponents, nodes in series.items():
-            if (factors := section.of_monomial(exponents)) is not None:
-                term = acb(nodes)
-                for number, argument, power in factors:
-                    term *= number * self._power(argument, power)
-                result += term
+        for exponents, nodes in terms:
+            term = acb(nodes)
+            for slot, exponent in zip(section.slots, exponents, strict=True):
+                if isinstance(slot, Value):
+                    falling = prod(range(exponent - slot.order + 1, exponent + 1))
+                    term *= falling * self._power(slot.argument, exponent - slot.order)
+            result += term
         return result
 
     def _value(self, formula: sympy.Expr) -> acb:

@@ -38,11 +38,11 @@ class Piece:
 class Cutter:
     """Cuts up the nodes of one colour, as `model.growth` treats them."""
 
-    def __init__(self, rule: Rule, colour: str) -> None:
+    def __init__(self, rule: Rule, colour: str, expected: Region) -> None:
         self._rule, self._colour = rule, colour
         self._node = coordinates(1 + rule.arities()[colour])
         self._productions = [p for p in rule.productions if p.left.colour == colour]
-        self._splitter = Splitter()
+        self._splitter = Splitter(expected)
 
     def cut(self) -> tuple[list[Piece], list[Hazard]]:
         pieces = [
@@ -139,10 +139,9 @@ class Cutter:
         for case, (first, last, by) in splitter.forms(
             (clause.first, clause.last, clause.step), scope, region
         ):
-            steps = splitter.constants(by, case)
-            if steps is None:
-                splitter.give_up(case, "the step of this run depends on the labels", span)
-            for part, step in steps or ():
+            for part, step in splitter.constants(
+                by, case, "the step of this run depends on the labels", span
+            ):
                 if step == 0:
                     splitter.forbid(part, [], "the step of this run is never 0", span)
                     continue

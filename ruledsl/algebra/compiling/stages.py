@@ -10,13 +10,14 @@ from ruledsl.algebra.equation import Equation
 from ruledsl.algebra.sections import Unknown, Value
 from ruledsl.algebra.sums import OMEGA, Line, Sum, leaves
 from ruledsl.errors import UnsupportedError
+from ruledsl.limits import allowed
 from ruledsl.model.growth import Growth
 from ruledsl.model.reachable import Search, level_matters, search
 from ruledsl.model.rule import Rule
 
 _FEW_LABELS = 12
 _SAMPLED_LABELS = 150
-_MOST_LABELS = 2000
+_SHARE_OF_LABELS = 100  # a label in an equation costs far more than one in a table
 _HINT = "the counts need no equation: try `ruledsl run` or `ruledsl guess`"
 
 
@@ -43,7 +44,7 @@ def _sides(rule: Rule) -> tuple[dict[Unknown, Sum], Sum, list[str], int]:
     try:
         return symbolic_sides(rule, sample)
     except UnsupportedError as error:
-        everything = search(rule, _MOST_LABELS + listed)
+        everything = search(rule, allowed("labels") // _SHARE_OF_LABELS + listed)
         if everything.complete:
             return (*finite_sides(rule, everything), 1)
         _raise_fault(rule, everything)

@@ -10,7 +10,7 @@ from ruledsl.algebra.compiling.cases import lead
 from ruledsl.algebra.compiling.weights import Weight, summed
 from ruledsl.errors import UnsupportedError
 from ruledsl.model.affine import Affine
-from ruledsl.model.bounds import empty, irredundant
+from ruledsl.model.bounds import empty, irredundant, values
 from ruledsl.model.expressions import Expression
 from ruledsl.model.inequalities import negate, tighten
 from ruledsl.model.invariants import Invariant, coordinate, coordinates
@@ -76,6 +76,12 @@ def sum_indices(whole: Cell) -> Iterator[Cell]:
 def _by_residues(cell: Cell, bound: Affine, index: Expression) -> Iterator[Cell]:
     """Split by the residues of one atom, on the way to rounding the bound m*index <= ... exactly."""
     size = abs(bound[index])
+    # An index with few values, such as the quotient of a bounded label, needs no residues.
+    if (
+        taken := values(cell.known + cell.region, Affine({index: 1}), min(size, _LARGEST_MODULUS))
+    ) is not None:
+        yield from (cell.at(index, Affine({}, value)) for value in taken)
+        return
     atom = next(atom for atom, value in bound.terms.items() if value % size)
     modulus = size // gcd(size, bound[atom])
     if modulus > _LARGEST_MODULUS:

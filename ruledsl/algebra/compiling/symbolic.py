@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from math import gcd
+from typing import TypeAlias
 
 import sympy
 
-from ruledsl.algebra.compiling.cases import Hazard
+from ruledsl.algebra.compiling.cases import Hazard, Region
 from ruledsl.algebra.compiling.collecting import collected, unity
 from ruledsl.algebra.compiling.pieces import Cutter, Piece
 from ruledsl.algebra.compiling.regions import RawTerm, UnprovedError, raw_terms, unrestricted
@@ -21,6 +22,8 @@ from ruledsl.model.invariants import Invariant, Point, coordinate, coordinates, 
 from ruledsl.model.reachable import Search, level_matters
 from ruledsl.model.rule import Rule
 
+_Points: TypeAlias = dict[str, list[Point]]
+
 _MOST_ATTEMPTS = 8
 _MOST_TERMS = 10_000
 
@@ -31,27 +34,42 @@ def symbolic_sides(rule: Rule, search: Search) -> tuple[dict[Unknown, Sum], Sum,
     The first attempt bounds each coordinate alone. A failure names directions in which a bound would help,
     and once those are spent, the sums and differences of two coordinates are tried.
     """
-    cuts = {colour: Cutter(rule, colour).cut() for colour in rule.arities()}
-    pieces = [piece for pieces, _ in cuts.values() for piece in pieces]
-    transitions = [transition for piece in pieces for transition in piece.transitions()]
-    known: dict[str, list[Point]] = {}
+    known: _Points = {}
     for label, level in [*search.found, *((root.label, root.level) for root in rule.roots)]:
         known.setdefault(label.colour, []).append((level, *label.parts))
     directions = {colour: _axes(arity + 1) for colour, arity in rule.arities().items()}
+    pieces, hazards = _cut(rule, dict.fromkeys(directions, ()))
+    proved = _proved(pieces, known, directions)
+    if any(hazards.values()):
+        # A product such as h*k is linear after all if h is seen to take few values.
+        pieces, hazards = _cut(rule, {colour: proved[colour].inequalities for colour in proved})
+        proved = _proved(pieces, known, directions)
     attempts = 0
     while True:
-        proved = invariants(transitions, known, directions)
         try:
-            for colour, (_, hazards) in cuts.items():
-                _rule_out(hazards, colour, proved[colour])
+            for colour in proved:
+                _rule_out(hazards[colour], colour, proved[colour])
             return _sides(rule, pieces, proved)
         except UnprovedError as error:
             attempts += 1
-            widened = _widen(directions[error.colour], error.directions) or any(
-                [_widen(listed, _diagonals(len(listed[0]), rule)) for listed in directions.values()]  # noqa: C419
-            )
-            if not widened or attempts == _MOST_ATTEMPTS:
-                raise UnsupportedError(error.message, error.span, error.hint) from None
+            if attempts == _MOST_ATTEMPTS or not _widened(directions, error, rule):
+                raise
+            proved = _proved(pieces, known, directions)
+
+
+def _cut(rule: Rule, expected: Mapping[str, Region]) -> tuple[list[Piece], dict[str, list[Hazard]]]:
+    cuts = {colour: Cutter(rule, colour, region).cut() for colour, region in expected.items()}
+    return [piece for pieces, _ in cuts.values() for piece in pieces], {c: cut[1] for c, cut in cuts.items()}
+
+
+def _proved(pieces: list[Piece], known: _Points, directions: _Points) -> dict[str, Invariant]:
+    return invariants([step for piece in pieces for step in piece.transitions()], known, directions)
+
+
+def _widened(directions: _Points, error: UnprovedError, rule: Rule) -> bool:
+    if _widen(directions[error.colour], error.directions):
+        return True
+    return sum(_widen(listed, _diagonals(len(listed[0]), rule)) for listed in directions.values()) > 0
 
 
 def _axes(size: int) -> list[Point]:

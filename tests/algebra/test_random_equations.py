@@ -1,0 +1,92 @@
+"""Equations of generated rules, against the interpreter."""
+
+from hypothesis import event, given
+from hypothesis import strategies as st
+
+from ruledsl import InputError, UnsupportedError, equation, parse
+from ruledsl.engine.reference import counts
+from tests.algebra.readback import series
+
+LEVELS = 4
+
+
+def forms(names):
+    """Small affine forms, often with no name or one."""
+    plain = st.sampled_from(names)
+    return st.one_of(
+        st.integers(0, 3).map(str),
+        st.builds("{}{:+}".format, plain, st.integers(-2, 2)),
+        plain,
+        st.builds("{}+{}".format, plain, plain),
+    )
+
+
+def parts(names):
+    shapes = ["{}"] * 6 + ["min({},2)", "max({},1)", "({}) mod 2", "({})//2", "2-({})"]
+    return st.builds(str.format, st.sampled_from(shapes), forms(names))
+
+
+def conditions(names):
+    shapes = ["{} < 2", "{} >= 3", "{} == 1", "{} != 2", "{} mod 2 == 0", "1 <= {} <= 2"]
+    return st.builds(str.format, st.sampled_from(shapes), st.sampled_from(names))
+
+
+@st.composite
+def items(draw, names, colours):
+    clauses, inner = "", list(names)
+    for index in "ij"[: draw(st.sampled_from([0, 1, 1, 1, 2]))]:
+        first, last, step = (
+            draw(st.integers(0, 3)),
+            draw(forms(inner)),
+            draw(st.sampled_from([1, 1, 1, -1, 2])),
+        )
+        clauses += f" for {index} in " + (
+            f"{first}..{last} by {step}" if step > 0 else f"{last}..{first} by -1"
+        )
+        inner = [index, *inner]
+    if draw(st.integers(0, 4)) == 4:
+        clauses += f" if {draw(conditions(inner))}"
+    colour = draw(st.sampled_from(list(colours)))
+    label = ",".join(draw(parts(inner)) for _ in range(colours[colour]))
+    power = draw(st.sampled_from([""] * 5 + ["^2", "^(-1)", "^({0})", "^({0}-1)", "^(2^abs({0}))"]))
+    jump = draw(st.sampled_from([""] * 5 + ["@2"]))
+    return f"{colour}({label}){power.format(draw(st.sampled_from(inner)))}{jump}{clauses}"
+
+
+@st.composite
+def rules(draw):
+    colours = draw(st.sampled_from([{"": 1}, {"": 1}, {"": 2}, {"a": 1, "b": 1}]))
+    first = next(iter(colours))
+    lines = [f"{first}({','.join(str(draw(st.integers(0, 2))) for _ in range(colours[first]))})"]
+    for colour, arity in colours.items():
+        names = list("hk"[-arity:])
+        left = f"{colour}({','.join(names)})"
+        known = names + ["n"] * (draw(st.integers(0, 7)) == 7)
+        children = st.lists(items(known, colours), min_size=1, max_size=2).map(", ".join)
+        growing = f"{colour}({','.join(f'{name}+1' for name in names)})"
+        kind = draw(st.sampled_from(["", "", "", "otherwise ", "also "]))
+        lines.append(f"{kind}{left} -> {growing}, {draw(children)}")
+        if kind:
+            lines.append(f"{left} if {draw(conditions(names))} -> {draw(children)}")
+        for keyword, shape in (("keep", f"{names[0]} >= 0"), ("count", draw(conditions(names)))):
+            if draw(st.integers(0, 4)) == 4:
+                lines.append(f"{keyword} {left} if {shape}")
+    return "\n".join(lines)
+
+
+@given(rules())
+def test_an_equation_that_is_printed_gives_the_counts(text):
+    try:
+        rule = parse(text)
+    except InputError:
+        event("not a rule")
+        return
+    try:
+        printed = equation(rule).show(format="sympy")
+    except UnsupportedError as error:
+        assert "withheld" not in error.message
+        assert error.span is not None
+        event(error.message[:70])
+        return
+    event("compiled")
+    assert series(printed, 1, LEVELS) == counts(rule, LEVELS), printed
