@@ -1,5 +1,6 @@
 """Timing whole processes side by side. Linux only."""
 
+import compileall
 import hashlib
 import os
 import subprocess
@@ -43,6 +44,8 @@ def once(command: Command) -> Measure:
 
 def side_by_side(commands: Mapping[str, Command], rounds: int) -> dict[str, Measure]:
     """The median of each command. They take turns, so that a slow spell of the machine falls on all."""
+    # An install compiles the modules; a checkout may not have.
+    compileall.compile_dir(Path(__file__).parents[1] / "ruledsl", quiet=1)
     runs = [{name: once(command) for name, command in commands.items()} for _ in range(rounds)]
     medians = {}
     for name in commands:

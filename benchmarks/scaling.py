@@ -50,7 +50,7 @@ def inner_loop() -> None:
     from ruledsl.engine.worker import run_batch
 
     primes, code = next(batches())[: host_lanes()], Code()
-    lanes, moduli, cells = Lanes(code, len(primes)), packed(primes), Cells(CHAINS, primes)
+    lanes, moduli, cells = Lanes(code, len(primes)), packed(primes), Cells(CHAINS, len(primes))
     places = [code.argument("cells") + chain * lanes.cell_bytes for chain in range(CHAINS)]
     chains, addend = [code.variable(lanes.load(place)) for place in places], lanes.load(places[0])
     with code.loop(code.integer(1), code.integer(TURNS)):
@@ -67,7 +67,7 @@ def inner_loop() -> None:
         seconds = fastest(lambda plan=plan: run_batch(Job(plan), primes))
         peak = CHAINS * TURNS / fastest(lambda: kernel({"moduli": moduli.address, "cells": cells.address}))
         _, visited = plan.size()
-        rate = visited * sum(len(wires) - 1 for wires in plan.circuit.gates) / seconds
+        rate = visited * plan.band.circuit.additions() / seconds
         print_row(n, f"{seconds / visited * 1e9:.2f}", f"{rate:.2e}", f"{peak:.2e}", f"{rate / peak:.0%}")
 
 

@@ -1,5 +1,6 @@
 """The `ruledsl` command: finds a subcommand, and turns every failure into a message and an exit code."""
 
+import gc
 import io
 import os
 import sys
@@ -83,4 +84,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    ruledsl(prog_name="ruledsl")
+    # Searching imported modules for cycles, at start and again at exit, is a fifth of a short job.
+    gc.set_threshold(100_000)
+    try:
+        ruledsl(prog_name="ruledsl")
+    finally:
+        gc.freeze()

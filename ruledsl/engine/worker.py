@@ -18,7 +18,7 @@ class Runner(Protocol):
     def run(self, moduli: Sequence[int], progress: Callable[[float], None]) -> Readings: ...
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def _runner(job: Job, lanes: int) -> Runner:
     if isinstance(job.plan, StencilPlan):
         from ruledsl.engine.stencil.runner import StencilRunner

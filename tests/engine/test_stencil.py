@@ -40,8 +40,8 @@ def test_every_basis_and_direction_of_sweep_gives_the_interpreters_counts(text, 
 
 @pytest.mark.parametrize("lanes", [8, 16])
 @pytest.mark.parametrize("name", ["catalan", "semi", "baxter", "twisted", "strong", "gessel-excursions"])
-def test_small_blocks_and_both_vector_widths_give_the_interpreters_counts(name, lanes, monkeypatch):
-    monkeypatch.setattr(runner, "_BLOCK_BYTES", 1)
+def test_narrow_strips_and_both_vector_widths_give_the_interpreters_counts(name, lanes, monkeypatch):
+    monkeypatch.setattr(runner, "_STRIP_BYTES", 5 * 256)
     rule = ruledsl.load(name)
     candidates = every_plan(as_walk(rule), 36)
     expected = reference.counts(rule, rule.first_level + 36)

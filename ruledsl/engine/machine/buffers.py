@@ -5,6 +5,7 @@ import mmap
 import struct
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 
 class Buffer:
@@ -20,6 +21,12 @@ class Buffer:
             raise MemoryError from error
         self.address = ctypes.addressof(ctypes.c_char.from_buffer(self.bytes))
 
+    def expect_dense_use(self) -> None:
+        """Ask for large pages: faulting small ones in costs a fifth of a short job."""
+        if sys.platform == "linux":
+            with suppress(OSError):
+                self.bytes.madvise(mmap.MADV_HUGEPAGE)
+
     def clear(self, size: int) -> None:
         ctypes.memset(self.address, 0, size)
 
@@ -27,16 +34,16 @@ class Buffer:
 class Cells(Buffer):
     """An array of counts, each held as its residues."""
 
-    def __init__(self, count: int, moduli: Sequence[int]) -> None:
-        self._moduli, self._cell = moduli, struct.Struct(f"{len(moduli)}I")
+    def __init__(self, count: int, lanes: int) -> None:
+        self._cell = struct.Struct(f"{lanes}I")
         self.cell_bytes = self._cell.size
         super().__init__(count * self.cell_bytes)
 
     def __getitem__(self, index: int) -> tuple[int, ...]:
         return self._cell.unpack_from(self.bytes, index * self.cell_bytes)
 
-    def add(self, index: int, value: int) -> None:
-        residues = [(old + value) % modulus for old, modulus in zip(self[index], self._moduli, strict=True)]
+    def add(self, index: int, value: int, moduli: Sequence[int]) -> None:
+        residues = [(old + value) % modulus for old, modulus in zip(self[index], moduli, strict=True)]
         self._cell.pack_into(self.bytes, index * self.cell_bytes, *residues)
 
 

@@ -21,15 +21,15 @@ class Storage:
     def __init__(self, plan: ScatterPlan, layout: Layout, moduli: Sequence[int]) -> None:
         self._plan, self._layout = plan, layout
         self._cells = {
-            t: Cells(slots(t, layout) * level_cells(plan, t.colour, layout), moduli) for t in plan.tables
+            t: Cells(slots(t, layout) * level_cells(plan, t.colour, layout), len(moduli)) for t in plan.tables
         }
         self._records = {
             t: Buffer(slots(t, layout) * rows(plan, t.colour, layout) * RECORD_BYTES) for t in plan.tables
         }
         sizes = [entries(plan, number, layout) for number in range(len(plan.lookups))]
-        self._entries, self._known = [Cells(size, moduli) for size in sizes], [Buffer(size) for size in sizes]
+        self._entries, self._known = [Cells(size, len(moduli)) for size in sizes], [Buffer(size) for size in sizes]
         self._values = [evaluator(lookup.value) for lookup in plan.lookups]
-        self._moduli = packed(moduli)
+        self._moduli, self._packed = moduli, packed(moduli)
         self.totals = Totals(plan.steps + 1, len(moduli))
         self.report = (ctypes.c_int64 * (3 + max(arity for _, arity in plan.colours)))()
 
@@ -40,7 +40,7 @@ class Storage:
     def arguments(self) -> dict[Hashable, int]:
         plan, layout = self._plan, self._layout
         arguments: dict[Hashable, int] = {
-            "moduli": self._moduli.address,
+            "moduli": self._packed.address,
             "totals": self.totals.address,
             "report": ctypes.addressof(self.report),
         }
@@ -62,7 +62,7 @@ class Storage:
         row, column = step % slots(table, self._layout), columns.index(last_part)
         for side, part in zip(sides, parts, strict=True):
             row = row * len(side) + side.index(part)
-        self._cells[table].add(row * len(columns) + column, nodes)
+        self._cells[table].add(row * len(columns) + column, nodes, self._moduli)
         records, at = self._records[table].bytes, row * RECORD_BYTES
         _RECORD.pack_into(
             records, at, *map(max, _RECORD.unpack_from(records, at), (len(columns) - column, column + 1))
@@ -88,7 +88,7 @@ class Storage:
             rest, index = divmod(rest, len(self._layout[axis]))
             scope[name.name] = self._layout[axis][index]
         try:
-            self._entries[number].add(entry, self._values[number](scope))
+            self._entries[number].add(entry, self._values[number](scope), self._moduli)
         except (RuleError, MemoryError):  # an exception cannot pass through generated code
             return 0
         self._known[number].bytes[entry] = 1

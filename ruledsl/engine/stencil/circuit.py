@@ -27,21 +27,13 @@ class Circuit:
     gates: tuple[tuple[Wire, ...], ...]
     lag: Point
 
-    def delays(self) -> list[tuple[int, Point]]:
-        return sorted({(gate, delay) for wires in self.gates for gate, delay, _ in wires if delay != ORIGIN})
+    def additions(self) -> int:
+        return sum(len(wires) - 1 for wires in self.gates)
 
-    def lines(self) -> list[tuple[int, Point]]:
-        """The delays that cross rows."""
-        return [(gate, delay) for gate, delay in self.delays() if delay[0]]
-
-    def cost(self) -> float:
-        """Roughly, processor cycles for a cell."""
-        additions = sum(len(wires) - 1 for wires in self.gates)
-        # A running sum along the row waits for its own last value.
-        waits = any(
-            w.gate == gate and not w.delay[0] for gate, wires in enumerate(self.gates, 1) for w in wires
-        )
-        return max(0.75 * additions, 5.0 * waits) + len(self.lines()) + 1
+    def slant(self) -> int:
+        """How far each row must trail the one above, for no wire to come from a later column."""
+        delays = [self.lag, *(wire.delay for wires in self.gates for wire in wires)]
+        return max([0, *(-(across // down) for down, across in delays if down)])
 
     def reach(self, normal: Point) -> tuple[int, int]:
         """How far along the normal a value strays from where it was read, and from where it is written.

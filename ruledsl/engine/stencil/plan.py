@@ -5,30 +5,27 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from ruledsl.engine.stencil.band import Band
 from ruledsl.engine.stencil.basis import shifted
 from ruledsl.engine.stencil.circuit import Circuit, circuit
 from ruledsl.engine.stencil.region import Edge, extent, hull, region, without_slack
-from ruledsl.engine.stencil.sums import sums
-from ruledsl.engine.stencil.walk import Axes, HalfPlane, Point, Walk, dot
+from ruledsl.engine.stencil.sums import Sum, sums
+from ruledsl.engine.stencil.walk import ORIGIN, Axes, HalfPlane, Point, Walk, dot, minus
 
 LEVELS_PER_SWEEP = 16
 _LONGEST_STEP = 8  # a delay within a row takes a register for each cell
 _FURTHEST = 2**40  # keeps every address computation within a word
 _SAMPLES = 8
 _CYCLES_PER_ROW = 60
-_AXES = [
-    Axes((row[0] * down, row[1] * down), (column[0] * across, column[1] * across))
-    for row, column in [((1, 0), (0, 1)), ((0, 1), (1, 0)), ((1, 1), (0, 1)), ((1, -1), (0, 1))]
-    for down in (1, -1)
-    for across in (1, -1)
-]
+_HEIGHTS = (1, 4)
+_ROWS = [(1, 0), (0, 1), (1, 1), (1, -1)]  # the forms that may number the rows
 
 
 class Sweep(NamedTuple):
-    """One pass over memory, which takes the table through several levels."""
+    """One pass over memory, which takes the table through several levels. In positions of the band."""
 
     steps: range
-    rows: range
+    bands: range
     columns: range
 
 
@@ -38,9 +35,9 @@ class StencilPlan:
 
     steps: int
     roots: tuple[tuple[Point, int], ...]
-    circuit: Circuit
+    band: Band
     live: tuple[Edge, ...]  # outside these, the table is zero
-    visited: tuple[Edge, ...]
+    visited: tuple[Edge, ...]  # in positions of the band
     counted: tuple[HalfPlane, ...]
 
     def sweep(self, first: int, count: int) -> Sweep:
@@ -54,41 +51,43 @@ class StencilPlan:
     def box(self, sweeps: list[Sweep]) -> tuple[range, range]:
         """The rows and columns of a table that holds the roots, and all that the sweeps read and write."""
         corners = [root for root, _ in self.roots]
-        for _, rows, columns in sweeps:
-            for row, column in [(rows[0], columns[0]), (rows[-1], columns[-1])] if rows and columns else []:
-                corners += [(row, column), (row - self.circuit.lag[0], column - self.circuit.lag[1])]
+        height, (down, across) = self.band.height, self.band.circuit.lag
+        for steps, bands, columns in (sweep for sweep in sweeps if sweep.bands and sweep.columns):
+            for row, column in (bands[0] * height, columns[0]), (bands.stop * height - 1, columns[-1]):
+                corners += [(row - step * down, column - step * across) for step in (steps.start, steps.stop)]
         (top, bottom), (left, right) = ((min(axis), max(axis)) for axis in zip(*corners, strict=True))
         return range(top, bottom + 1), range(left, right + 1)
 
     def table_cells(self) -> int:
-        """Cells of memory for one batch, at most."""
-        rows, columns = self.box(self.sweeps(self.steps // (8 * _SAMPLES) + 1))
-        return len(rows) * len(columns) + LEVELS_PER_SWEEP * self.line_cells(rows, columns)
+        """Cells of memory for one batch."""
+        sweeps = self.sweeps(self.steps // (8 * _SAMPLES) + 1)
+        rows, columns = self.box(sweeps)
+        return len(rows) * len(columns) + LEVELS_PER_SWEEP * max(map(self.line_cells, sweeps))
 
-    def line_cells(self, rows: range, columns: range) -> int:
-        """Room for all the lines of one level."""
-        return len(self.circuit.lines()) * self.line_length(rows, columns)
+    def line_cells(self, sweep: Sweep) -> int:
+        """Room for the lines of one level, and then for the registers of each band between strips."""
+        registers = sum(self.band.registers().values())
+        return len(self.band.lines()) * self.line_length(sweep) + registers * len(sweep.bands)
 
-    def line_length(self, rows: range, columns: range) -> int:
-        lengths = [
-            down * len(columns) + abs(across) * (len(rows) + down)
-            for _, (down, across) in self.circuit.lines()
-        ]
+    def line_length(self, sweep: Sweep) -> int:
+        delays = [line.delay for line in self.band.lines()]
+        lengths = [down * len(sweep.columns) + across * len(sweep.bands) for down, across in delays]
         return max(lengths, default=0) | 1  # odd, so that lines do not compete for the same cache sets
 
     def size(self) -> tuple[int, int]:
         """Estimates of the rows and the cells that one batch visits."""
-        rows = cells = 0
+        bands = positions = 0
         for step in _spread(range(self.steps)):
             planes = [edge.at(step, self.steps) for edge in self.visited]
             within = extent(planes, (1, 0)) or range(0)
-            rows += len(within)
-            cells += sum(_width(planes, row) for row in _spread(within)) * len(within) // _SAMPLES
-        return rows * self.steps // _SAMPLES, cells * self.steps // _SAMPLES
+            bands += len(within)
+            positions += sum(_width(planes, number) for number in _spread(within)) * len(within) // _SAMPLES
+        rows = self.steps * self.band.height
+        return bands * rows // _SAMPLES, positions * rows // _SAMPLES
 
     def cycles(self) -> float:
         rows, cells = self.size()
-        return rows * _CYCLES_PER_ROW + cells * self.circuit.cost()
+        return rows * _CYCLES_PER_ROW + cells * self.band.cycles() / self.band.height
 
 
 def plan_stencil(walk: Walk, steps: int) -> StencilPlan | None:
@@ -98,7 +97,7 @@ def plan_stencil(walk: Walk, steps: int) -> StencilPlan | None:
 
 
 def plans(walk: Walk, steps: int) -> Iterator[StencilPlan]:
-    """For each direction of the rows, the plan with the cheapest circuit."""
+    """For each direction of the rows, the cheapest circuit in bands of each height."""
     edges = without_slack(region(walk), steps)
     everywhere = hull(edges, 0, steps, steps)
     numbers = [
@@ -111,22 +110,36 @@ def plans(walk: Walk, steps: int) -> Iterator[StencilPlan]:
     fields = sums(walk)
     if not steps or fields is None or None in (extent(everywhere, (1, 0)), extent(everywhere, (0, 1))):
         return
-    for first in range(0, len(_AXES), 4):
-        wired = [(wiring, axes) for axes in _AXES[first : first + 4] if (wiring := circuit(fields, axes))]
+    for rows in _ROWS:
+        wired = [wiring for axes in _sweeps_along(rows) if (wiring := _slanted(fields, axes))]
         if wired:
-            yield _plan(walk, steps, edges, *min(wired, key=lambda option: option[0].cost()))
+            wiring, axes = min(wired, key=lambda option: Band(option[0], max(_HEIGHTS)).cycles())
+            yield from (_plan(walk, steps, edges, Band(wiring, height), axes) for height in _HEIGHTS)
 
 
-def _plan(walk: Walk, steps: int, edges: list[Edge], wiring: Circuit, axes: Axes) -> StencilPlan:
+def _sweeps_along(rows: Point) -> list[Axes]:
+    columns = (0, 1) if rows[0] else (1, 0)
+    return [Axes(first, second) for first in (rows, minus(ORIGIN, rows)) for second in (columns, minus(ORIGIN, columns))]
+
+
+def _slanted(fields: list[Sum], axes: Axes) -> tuple[Circuit, Axes] | None:
+    wiring = circuit(fields, axes)
+    if wiring and wiring.slant():
+        axes = axes.slanted(wiring.slant())
+        wiring = circuit(fields, axes)
+    return (wiring, axes) if wiring else None
+
+
+def _plan(walk: Walk, steps: int, edges: list[Edge], rows: Band, axes: Axes) -> StencilPlan:
     live = tuple(edge._replace(normal=axes.normal(edge.normal)) for edge in edges)
     roots = [(axes.point(root), value) for root, value in walk.roots.items()]
     first_level = [edge.at(0, steps) for edge in live]
     return StencilPlan(
         steps,
         tuple(root for root in roots if all(dot(normal, root[0]) <= bound for normal, bound in first_level)),
-        wiring,
+        rows,
         live,
-        tuple(edge._replace(bound=edge.bound + _margin(edge, wiring)) for edge in live),
+        tuple(rows.edge(edge._replace(bound=edge.bound + _margin(edge, rows.circuit))) for edge in live),
         tuple(HalfPlane(axes.normal(normal), bound) for normal, bound in walk.counted),
     )
 

@@ -1,5 +1,6 @@
 """Running a stencil plan."""
 
+import threading
 from collections.abc import Callable, Hashable, Sequence
 
 from ruledsl.engine.machine.buffers import Cells, Totals, packed
@@ -9,48 +10,59 @@ from ruledsl.engine.stencil.codegen import generate
 from ruledsl.engine.stencil.plan import LEVELS_PER_SWEEP, StencilPlan
 from ruledsl.engine.stencil.walk import dot
 
-_BLOCK_BYTES = 256 * 1024  # a block of rows should stay in the second-level cache
-_FEWEST_ROWS = 4
+_STRIP_BYTES = 28 * 1024  # of one band: it should stay in the first-level cache from level to level
 
 
 class StencilRunner:
     def __init__(self, plan: StencilPlan, lanes: int) -> None:
         self._plan = plan
         self._kernel = Kernel(generate(plan, lanes), optimise=False)
-        self._sweeps = [sweep for sweep in plan.sweeps() if sweep.rows and sweep.columns]
+        self._sweeps = [sweep for sweep in plan.sweeps() if sweep.bands and sweep.columns]
+        self._box = plan.box(self._sweeps)
+        self._thread = threading.local()
+
+    def _memory(self, cells: int, moduli: Sequence[int]) -> tuple[Cells, Cells]:
+        """The table and the lines. A thread keeps its own, since clearing is cheaper than fresh pages."""
+        if hasattr(self._thread, "table"):
+            self._thread.table.clear(cells * self._thread.table.cell_bytes)
+        else:
+            line_cells = LEVELS_PER_SWEEP * max(map(self._plan.line_cells, self._sweeps), default=0)
+            self._thread.table, self._thread.lines = Cells(cells, len(moduli)), Cells(line_cells, len(moduli))
+            self._thread.table.expect_dense_use()
+        return self._thread.table, self._thread.lines
 
     def run(self, moduli: Sequence[int], progress: Callable[[float], None]) -> Readings:
-        plan, sweeps = self._plan, self._sweeps
-        all_rows, all_columns = plan.box(sweeps)
+        plan, sweeps, (all_rows, all_columns) = self._plan, self._sweeps, self._box
         stride = len(all_columns) | 1
-        table = Cells(len(all_rows) * stride, moduli)
-        lines = Cells(LEVELS_PER_SWEEP * plan.line_cells(all_rows, all_columns), moduli)
+        table, lines = self._memory(len(all_rows) * stride, moduli)
         totals, packed_moduli, size = Totals(plan.steps + 1, len(moduli)), packed(moduli), table.cell_bytes
         origin = -all_rows[0] * stride - all_columns[0]
         for (row, column), nodes in plan.roots:
-            table.add(origin + row * stride + column, nodes)
+            table.add(origin + row * stride + column, nodes, moduli)
 
-        done, work = 0, sum(len(sweep.rows) * len(sweep.columns) for sweep in sweeps)
-        for steps, rows, columns in sweeps:
-            lines.clear(len(steps) * plan.line_cells(rows, columns) * size)
+        done, work = 0, sum(len(sweep.bands) * len(sweep.columns) for sweep in sweeps)
+        for sweep in sweeps:
+            steps, bands, columns = sweep
+            line_cells = plan.line_cells(sweep)
+            lines.clear(len(steps) * line_cells * size)
             arguments: dict[Hashable, int] = {
                 "moduli": packed_moduli.address,
                 "totals": totals.address,
                 "table": table.address + origin * size,
                 "stride": stride * size,
                 "lines": lines.address,
-                "line": plan.line_length(rows, columns) * size,
-                "level's lines": plan.line_cells(rows, columns) * size,
+                "line": plan.line_length(sweep) * size,
+                "level's lines": line_cells * size,
                 "first step": steps[0],
                 "last step": steps[-1],
-                "top": rows[0],
-                "bottom": rows[-1],
+                "top": bands[0],
+                "bottom": bands[-1],
                 "left": columns[0],
                 "right": columns[-1],
-                "block": max(_FEWEST_ROWS, _BLOCK_BYTES // (len(columns) * size)),
+                "strip": _STRIP_BYTES // (plan.band.height * size),
             }
             self._kernel(arguments)
-            done += len(rows) * len(columns)
+            done += len(bands) * len(columns)
             progress(done / work)
 
         counted = [

@@ -66,6 +66,9 @@ class Axes:
     def determinant(self) -> int:
         return self.first[0] * self.second[1] - self.first[1] * self.second[0]
 
+    def slanted(self, slant: int) -> "Axes":
+        return Axes(self.first, plus(self.second, (slant * self.first[0], slant * self.first[1])))
+
     def point(self, point: Point) -> Point:
         return dot(self.first, point), dot(self.second, point)
 
