@@ -49,18 +49,17 @@ def group_page(group: Group | None, written: Notation) -> Page:
             "No group was found. That takes exactly one involution, free of x, in each of y and z"
             f" (and no power above {HIGHEST_DEGREE})."
         ]
-    escape = "\\" * (written.form == "latex")
-    maps = [
-        Row(f"{escape}Phi(y,z)", f"({written.rational(group.phi)}, z)"),
-        Row(f"{escape}Psi(y,z)", f"(y, {written.rational(group.psi)})"),
-    ]
-    if written.form == "latex":
-        maps = [Row(left, rf"\Bigl{right[:-1]}\Bigr)") for left, right in maps]
+    latex = written.form == "latex"
+    names = (r"\Phi(y,z)", r"\Psi(y,z)") if latex else ("Phi(y,z)", "Psi(y,z)")
+    images = (f"{written.rational(group.phi)}, z", f"y, {written.rational(group.psi)}")
+    maps = [Row(name, image.join(written.brackets)) for name, image in zip(names, images, strict=True)]
+    if latex:  # where remarks are comments, and so are not seen
+        maps.append(Row(r"\text{order}", str(group.order or rf"\text{{none up to {LARGEST_ORDER}}}")))
     page: Page = ["These involutions leave the kernel unchanged:", maps]
     if not group.order:
         return [*page, f"Their group has no order up to {LARGEST_ORDER} (proved on a point modulo a prime)."]
     pairs = [", ".join(map(written.rational, pair)).join(written.brackets) for pair in group.orbit]
-    orbit = [Row(f"g_{{{n}}}" if written.form == "latex" else f"g{n}", pair) for n, pair in enumerate(pairs)]
+    orbit = [Row(f"g_{{{n}}}" if latex else f"g{n}", pair) for n, pair in enumerate(pairs)]
     return [
         *page,
         f"Their group has order {group.order} (proved). Phi and Psi in turn give the orbit:",
@@ -94,7 +93,7 @@ def walk_page(walk: Walk, written: Notation) -> Page:
     ]
     if walk.excursions is None:
         return [*page, f"No growth constant is derived, since {obstacle(walk.steps)}."]
-    return page + _asymptotics(walk, walk.excursions)
+    return page + _asymptotics(walk, walk.excursions, written)
 
 
 def _scaled(factor: str, series: str) -> str:
@@ -106,7 +105,7 @@ def _listed(points: Mapping[tuple[int, int], int]) -> str:
     return ", ".join(f"({i},{j}){often.get(m, f' {decimal(m)} times')}" for (i, j), m in points.items())
 
 
-def _asymptotics(walk: Walk, found: Excursions) -> Page:
+def _asymptotics(walk: Walk, found: Excursions, written: Notation) -> Page:
     growth, exponent = (
         formula(v if v.is_Rational else v.evalf(_DIGITS), "text") for v in (found.growth, found.exponent)
     )
@@ -119,6 +118,9 @@ def _asymptotics(walk: Walk, found: Excursions) -> Page:
         "Excursions of n steps, where there are any, number about C mu^n n^alpha (proved, Denisov-Wachtel):",
         textwrap.indent("\n".join(lines), "  "),
     ]
+    if written.form == "latex":
+        dots = [r"\ldots" * (not value.is_Rational) for value in (found.growth, found.exponent)]
+        page.append([Row(r"\mu", growth + dots[0]), Row(r"\alpha", exponent + dots[1])])
     if not found.irrational:
         return [*page, "The exponent is rational (proved), so it does not decide D-finiteness."]
     series = "F(x)" if walk.counts_excursions else "the series of excursions"

@@ -25,7 +25,10 @@ class Notation:
     def iteration(self, right: Sum) -> str:
         """The right side of a line, as `roots + x*(...)`."""
         roots = tuple(product for product in right if product.operand is None)
-        rest = tuple(times(product, monomial(X), -1) for product in right if product.operand is not None)
+        rest: Sum = ()
+        for product in (times(product, monomial(X), -1) for product in right if product.operand is not None):
+            bare = product.operand if product.number == 1 and not product.powers else None
+            rest += bare if isinstance(bare, tuple) else (product,)
         return self.sum(roots + ((evolve(monomial(X), operand=rest),) if rest else ()))
 
     def sum(self, products: Sum, space: str = " ") -> str:

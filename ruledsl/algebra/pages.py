@@ -20,7 +20,7 @@ class Row(NamedTuple):
 Page: TypeAlias = list[list[Row] | str]
 
 _TEXT_WIDTH = 100
-_LATEX_WIDTH = 62
+_LATEX_WIDTH = 61
 
 
 def typeset(page: Page, written: Notation) -> str:

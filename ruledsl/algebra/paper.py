@@ -47,7 +47,7 @@ class Text(Notation):
         for place in self.shown(unknown):
             slot, own, least = section.slots[place], unknown.variables[place], unknown.least[place]
             if isinstance(slot, Value):
-                arguments.append(self.sum((monomial(slot.argument),)))
+                arguments.append(self._argument(slot.argument))
                 orders += [(own, slot.order)] * (slot.order > 0)
             elif slot == Coefficient(0) and least is not None and least >= 0:
                 arguments.append("0")
@@ -61,6 +61,12 @@ class Text(Notation):
         elif orders:
             head = self._derivative(head, orders)
         return f"{f'[{self._joined(extracted)}]' if extracted else ''}{head}({','.join(arguments)})"
+
+    def _argument(self, argument: sympy.Expr) -> str:
+        """A monomial, with a slash even in LaTeX."""
+        above, below = sympy.fraction(argument)
+        top, bottom = (self.sum((monomial(side),)) for side in (above, below))
+        return top if below == 1 else f"{top}/({bottom})" if below.is_Mul else f"{top}/{bottom}"
 
     def _derivative(self, head: str, orders: list[tuple[sympy.Symbol, int]]) -> str:
         top = self._joined([self._power(sympy.Symbol("d"), sympy.Integer(sum(o for _, o in orders))), head])

@@ -72,6 +72,14 @@ def test_the_kernel_of_the_strong_rule_is_reported(cli):
         assert words in printed
 
 
+def test_a_notebook_shows_mathematics():
+    strong = kernel(load("strong"))
+    assert r"\frac{xyz}{1-z}\,\Bigl(S(y,1) - S(y,z)\Bigr)" in strong.equation._repr_latex_().replace(
+        "x y z", "xyz"
+    )
+    assert all(words in strong._repr_latex_() for words in (r"\Phi", "none up to", "6.729031538"))
+
+
 def test_exit_codes(cli):
     refused = cli("equation", "-e", "(2); (k) -> (k*k)")
     assert (refused.exit_code, refused.stdout) == (3, "")
