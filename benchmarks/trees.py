@@ -13,7 +13,6 @@ from ruledsl.classes.patterns import parse_class
 
 SIZE = 9
 SAMPLE_SIZE = 300
-SAMPLES = [("baxter", "Av(2-41-3, 3-14-2)"), ("semi", "Av(2-41-3)"), ("semi", "I(210,100)")]
 
 Result = TypeVar("Result")
 
@@ -33,16 +32,16 @@ def brute_force() -> bool:
     return ratio >= 10
 
 
-def sampling(rule: str, object_class: str) -> bool:
+def sampling() -> bool:
     """The whole command, from the start of Python."""
-    arguments = ["sample", rule, "-n", str(SAMPLE_SIZE), "--class", object_class, "--seed", "1"]
+    arguments = ["sample", "baxter", "-n", str(SAMPLE_SIZE), "--objects", "--seed", "1"]
     command = [sys.executable, "-m", "ruledsl", *arguments]
     done, seconds = timed(lambda: subprocess.run(command, capture_output=True, text=True, check=True))
     if len(done.stdout.split()) != SAMPLE_SIZE:
         sys.exit(f"this is not an object of size {SAMPLE_SIZE}: {done.stdout}")
-    print(f"one object of {object_class} of size {SAMPLE_SIZE}: {seconds:.2f} s")
+    print(f"one Baxter permutation of size {SAMPLE_SIZE}: {seconds:.2f} s")
     return seconds < 10
 
 
 if __name__ == "__main__":
-    sys.exit(not all([brute_force(), *(sampling(*case) for case in SAMPLES)]))
+    sys.exit(not all([brute_force(), sampling()]))

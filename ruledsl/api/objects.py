@@ -7,9 +7,8 @@ from ruledsl.classes.growth import ClassGrowth, Member
 from ruledsl.classes.objects import choices_to, written
 from ruledsl.classes.patterns import ObjectClass, parse_class
 from ruledsl.errors import InputError, UnsupportedError
-from ruledsl.model.affine import Affine, affine
 from ruledsl.model.rule import Rule
-from ruledsl.trees.forest import Branch, Forest, RuleForest
+from ruledsl.trees.forest import Branch, Forest, RuleForest, has_jump
 from ruledsl.trees.pairing import Mismatch, Pairing, find_pairing
 
 # A correspondence is tested on all objects up to the first size that has this many, or up to this size.
@@ -77,7 +76,7 @@ def _refuse_unlike_a_class(rule: Rule) -> None:
     if rule.counts:
         raise UnsupportedError(f"this rule counts only some of its nodes, {cannot}", rule.counts[0].span)
     for family in rule.families():
-        if affine(family.jump) != Affine({}, 1):
+        if has_jump(family):
             raise UnsupportedError(f"this rule has a jump, {cannot}", family.span)
     if {root.level for root in rule.roots} not in ({0}, {1}):
         raise UnsupportedError(f"this rule starts neither at level 0 nor at level 1 alone, {cannot}")

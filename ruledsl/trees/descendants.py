@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from itertools import islice
+from typing import TypeAlias
 
 from ruledsl.limits import allowed, exceeded
 from ruledsl.model.affine import affine
 from ruledsl.model.rule import Label
-from ruledsl.trees.circuit import Circuit, Extent
-from ruledsl.trees.forest import RuleForest, check_width, marked, marked_child
-from ruledsl.trees.runs import Runs
+from ruledsl.trees.circuit import Circuit
+from ruledsl.trees.forest import RuleForest, check_width, has_jump, marked, marked_child
+from ruledsl.trees.program import Program
+from ruledsl.trees.runs import Run, Runs
 
-# Tables are held in blocks of about this size. The other blocks are computed again when they are reached.
-BLOCK_BYTES = 128 << 20
+# Tables are held in blocks of about this size. All but the top one are computed again when they are reached.
+BLOCK_BYTES = 384 << 20
 _BYTES_A_NUMBER = 40  # besides its digits
 _LEVELS_OF_LABELS = 10  # all levels together may hold as many labels as this many full ones
 
@@ -20,43 +23,35 @@ Weigh: TypeAlias = Callable[[Label, int], int]  # the descendants of a label at 
 _Tables: TypeAlias = dict[int, list[int]]
 
 
-class _Stage(NamedTuple):
-    """How the table of one level comes from deeper ones."""
-
-    circuit: Circuit
-    extent: Extent
-    sources: list[tuple[int, int]]  # for each input, the jump and the row in that level's table
-
-
 class Descendants:
-    """Where the children of a label are the same at every level, all levels share one circuit."""
+    """If the rule has no jumps and does not use the level, all levels share one circuit and one numbering."""
 
     def __init__(self, forest: RuleForest, last: int) -> None:
         rule = forest.growth.rule
         for family in rule.families():
-            weight = affine(family.multiplicity)
-            if not weight.terms and weight.constant < 0:
+            if not (weight := affine(family.multiplicity)).terms and weight.constant < 0:
                 raise marked("this multiplicity is negative", family.span)
-        self._forest, self.first, self.last = forest, forest.first_level, last
-        jumps = any(
-            affine(family.jump).terms or affine(family.jump).constant != 1 for family in rule.families()
-        )
-        self._shared = not (forest.by_level or jumps or any(root.level > self.first for root in rule.roots))
+        self._forest, self._first, self._last = forest, forest.first_level, last
+        staggered = any(root.level > self._first for root in rule.roots)
+        self._shared = not (forest.by_level or staggered or any(map(has_jump, rule.families())))
         common: dict[Label, int] = {}
         self._rows: defaultdict[int, dict[Label, int]] = defaultdict(lambda: common if self._shared else {})
-        self._stages: dict[int, _Stage] = {}
-        self._reach = 1  # the longest jump
+        self._stages: dict[int, tuple[Program, int]] = {}  # with the number of layers that the level needs
+        self._longest_jump = 1
         self._plan(Runs(rule))
         self._checkpoints: list[tuple[int, _Tables]] = []
         self._roots: dict[tuple[Label, int], int] = {}
         self._top = self._sweep()
 
+    def of_root(self, label: Label, level: int) -> int:
+        return self._roots.get((label, level), 0)
+
     def levels(self) -> Iterator[tuple[int, Weigh]]:
         """Each level that has children, with a way to weigh those children. It is good until the next."""
-        tables, start = self._top, self.first
+        tables, start = self._top, self._first
 
         def descendants(label: Label, level: int) -> int:
-            return tables[level][self._rows[level][label]] if level <= self.last else 0
+            return tables[level][self._rows[level][label]] if level <= self._last else 0
 
         for block, (stop, checkpoint) in enumerate(reversed(self._checkpoints)):
             if block:
@@ -67,55 +62,66 @@ class Descendants:
                 yield level, descendants
             start = stop
 
-    def of_root(self, label: Label, level: int) -> int:
-        return self._roots.get((label, level), 0)
-
     def _plan(self, runs: Runs) -> None:
         for label, _, level in self._forest.roots:
-            self._row(label, level)
-        circuit, planned = Circuit(), 0
-        sources: list[tuple[int, int]] = []
-        for level in range(self.first, self.last):
-            if not self._shared:
-                circuit, sources = Circuit(), []
-            for label in list(self._rows[level])[circuit.extent[2] :]:
-                children = [run for run in runs.of(label, level) if level + run.jump <= self.last]
-                for run in children:
-                    if run.multiplicity < 0:
-                        raise marked_child(label, run.first, run.multiplicity)
-                circuit.add_output(children)
-                for child, jump in circuit.inputs[len(sources) :]:
-                    sources.append((jump, self._row(child, level + jump)))
-                    self._reach = max(self._reach, jump)
-                planned += 1
+            self._row(0, label, level)
+        circuit, planned = Circuit(partial(self._row, self._first)), 0
+        for level in range(self._first, self._last):
+            if self._shared:
+                circuit.row = partial(self._row, level)
+            else:
+                circuit = Circuit(partial(self._row, level))
+            fresh = list(islice(self._rows[level], planned if self._shared else 0, None))
+            if fresh:
+                circuit.program.close_layer(
+                    [circuit.total(self._children(runs, label, level)) for label in fresh]
+                )
+            self._stages[level] = circuit.program, len(circuit.program.layers)
+            planned += len(fresh)
             if planned > _LEVELS_OF_LABELS * allowed("labels"):
                 raise exceeded("labels", f"the levels up to {level} have too many labels in all")
-            self._stages[level] = _Stage(circuit, circuit.extent, sources)
 
-    def _row(self, label: Label, level: int) -> int:
-        rows = self._rows[level]
+    def _children(self, runs: Runs, label: Label, level: int) -> list[Run]:
+        children = [run for run in runs.of(label, level) if level + run.jump <= self._last]
+        for run in children:
+            if run.multiplicity < 0:
+                raise marked_child(label, run.first, run.multiplicity)
+            self._longest_jump = max(self._longest_jump, run.jump)
+        return children
+
+    def _row(self, level: int, label: Label, jump: int) -> int:
+        rows = self._rows[level + jump]
         row = rows.setdefault(label, len(rows))
-        check_width(len(rows), "the rule", level)
+        check_width(len(rows), "the rule", level + jump)
         return row
 
     def _sweep(self) -> _Tables:
         """Go up from the last level, keep what each block starts from, and return the top block."""
-        counted = self._forest.growth.counted
-        tables = {self.last: [int(counted(label, self.last)) for label in self._rows[self.last]]}
+        tables = {
+            self._last: [int(self._forest.counted(label, self._last)) for label in self._rows[self._last]]
+        }
         held = BLOCK_BYTES
-        for level in reversed(range(self.first, self.last + 1)):
-            if level < self.last:
+        for level in reversed(range(self._first, self._last + 1)):
+            if level < self._last:
                 tables[level] = self._table(level, tables)
             for label, _, born in self._forest.roots:
                 if born == level:
                     self._roots[label, level] = tables[level][self._rows[level][label]]
-            held += len(tables[level]) * (_BYTES_A_NUMBER + max(tables[level], default=0).bit_length() // 8)
-            if held >= BLOCK_BYTES and level > self.first:
-                tables = {kept: table for kept, table in tables.items() if kept < level + self._reach}
+            held += _bytes(tables[level])
+            if held >= BLOCK_BYTES and level > self._first:
+                tables = {kept: table for kept, table in tables.items() if kept < level + self._longest_jump}
                 self._checkpoints.append((level, dict(tables)))
                 held = 0
         return tables
 
     def _table(self, level: int, tables: _Tables) -> list[int]:
-        circuit, extent, sources = self._stages[level]
-        return circuit.evaluate([tables[level + jump][row] for jump, row in sources[: extent[0]]], extent)
+        program, layers = self._stages[level]
+        return program.run(layers, lambda jump: tables[level + jump])
+
+
+def _bytes(table: list[int]) -> int:
+    """An estimate, from some of the numbers."""
+    some = table[:: len(table) // 50 + 1]
+    return (
+        sum(_BYTES_A_NUMBER + number.bit_length() // 8 for number in some) * len(table) // max(1, len(some))
+    )

@@ -6,8 +6,9 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from ruledsl.errors import Span, UnsupportedError
 from ruledsl.limits import allowed, exceeded
+from ruledsl.model.affine import Affine, affine
 from ruledsl.model.growth import Child, Growth, uses_level
-from ruledsl.model.rule import Label, Rule
+from ruledsl.model.rule import Family, Label, Rule
 from ruledsl.text.integers import decimal
 
 State = TypeVar("State", bound=Hashable)
@@ -65,6 +66,10 @@ class RuleForest(Forest[Label]):
 
     def counted(self, label: Label, level: int) -> bool:
         return self.growth.counted(label, level + self.shift)
+
+
+def has_jump(family: Family) -> bool:
+    return affine(family.jump) != Affine({}, 1)
 
 
 def marked(cause: str, span: Span | None = None) -> UnsupportedError:

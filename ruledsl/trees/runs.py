@@ -55,7 +55,7 @@ class Runs:
         *outer, loop = family.clauses
         assert isinstance(loop, For)
         steps = operation("-", loop.last, loop.first)
-        length = operation("+", steps if loop.step == ONE else operation("//", steps, loop.step), ONE)
+        length = (affine(steps if loop.step == ONE else operation("//", steps, loop.step)) + 1).expression()
         first = [substitute(part, {Name(loop.name): loop.first}) for part in family.parts]
         clauses = (*outer, If(operation(">=", length, ONE)))
         return evolve(family, colour=number, parts=(*first, length), clauses=clauses)

@@ -75,7 +75,7 @@ class Embedding:
             trail.append(pair)
         small, large = (forest.name for forest in self._forests)
         needy, offered = _listed(mine, shortage.items), _listed(theirs, shortage.places)
-        shortfall = f"only {offered} at least as large" if offered else "none at least as large"
+        shortfall = f"only {offered} at least as large" if offered else "nothing at least as large"
         if not trail:
             level = mine.jumps[shortage.items[0]]
             reason = (
@@ -85,8 +85,8 @@ class Embedding:
         images = " -> ".join(str(image) for _, image, _ in trail)
         born = level + mine.jumps[shortage.items[0]]
         reason = (
-            f"that node cannot go to the end of {images} in {large}:\n"
-            f"for its children {needy} at level {born}, the other node has {shortfall}\n"
+            f"it cannot be sent to the path {images} of {large}:\n"
+            f"it has {needy} at level {born}, and that one has {shortfall}\n"
             "every other way to place the nodes fails too"
         )
         return Witness(small, tuple(str(child) for child, _, _ in trail), level, reason)

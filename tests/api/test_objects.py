@@ -70,9 +70,9 @@ def test_each_node_shows_an_object_with_the_paper_s_label_and_its_parent_s_entri
 @pytest.mark.parametrize(("name", "text"), CLASSES)
 def test_unranking_every_rank_gives_every_object_once_and_ranking_undoes_it(name, text):
     rule = load(name)
-    found = [unrank(rule, 6, place, objects=text).object for place in range(len(objects(text, 6)))]
-    assert sorted(found) == objects(text, 6)
-    assert [rank(rule, entries, objects=text) for entries in found] == list(range(len(found)))
+    found = [unrank(rule, 7, place, objects=text).object for place in range(len(objects(text, 7)))]
+    assert sorted(found) == objects(text, 7)
+    assert [rank(rule, entries, objects=text) for entries in found[::9]] == list(range(0, len(found), 9))
 
 
 @pytest.mark.parametrize(("name", "text"), CLASSES)

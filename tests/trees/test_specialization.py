@@ -21,7 +21,7 @@ def test_the_paper_s_specializations_hold_and_their_reverses_do_not(small, large
 def test_the_witness_names_the_child_that_has_no_place():
     witness = diff("semi", "baxter", by="specialization").witness
     assert witness.path == ("(1,1)", "(1,2)")
-    assert "children (3,1) at level 3" in witness.reason
+    assert "it has (3,1) at level 3" in witness.reason
 
 
 def test_a_chain_reports_the_link_that_fails():
