@@ -8,6 +8,7 @@ import click
 
 from ruledsl.api.reading import parse
 from ruledsl.cli.options import Callback, limit_option, set_option, text_option
+from ruledsl.model.rule import Rule
 
 # So that a list may start with a negative term.
 SETTINGS = {"ignore_unknown_options": True}
@@ -42,6 +43,9 @@ def source_argument(callback: Callback) -> Callback:
         ):
             raise click.UsageError("give one source: a rule, a b-file, a list of terms, - or -e TEXT")
         read, argument = (read_source, " ".join(words)) if text is None else (parse, text)
-        return callback(source=read(argument, parameters=parameters), **options)
+        source = read(argument, parameters=parameters)
+        if parameters and not isinstance(source, Rule):
+            raise click.UsageError("--set changes a parameter of a rule, and this source is not a rule")
+        return callback(source=source, **options)
 
     return with_source

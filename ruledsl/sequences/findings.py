@@ -8,7 +8,7 @@ from attrs import asdict, frozen
 
 from ruledsl.errors import InputError
 from ruledsl.sequences.guessing.algebraic import GuessedEquation
-from ruledsl.sequences.guessing.evidence import Evidence, Failure
+from ruledsl.sequences.guessing.evidence import LEAST_SPARE, Evidence, Failure
 from ruledsl.sequences.guessing.recurrences import GuessedRecurrence
 from ruledsl.sequences.printing import Relation, recurrence_relation
 from ruledsl.sequences.series import algebraic_equation, differential_equation, rational_series
@@ -75,7 +75,11 @@ class Findings:
         paragraphs = [_excluded("recurrence", "(order, degree in n)", self.linear)]
         if isinstance(self.algebraic, Failure):
             paragraphs.append(_excluded("algebraic equation", "(degree in F, degree in x)", self.algebraic))
-        return [*paragraphs, "A larger equation may exist: too few terms is not the same as no recurrence."]
+        closing = "A larger equation may exist: too few terms is not the same as no recurrence."
+        largest = self.linear.ruled_out[0].unknowns if self.linear.ruled_out else 0
+        if not self.linear.unconfirmed and largest + LEAST_SPARE < len(self.terms.support()):
+            closing += f" These terms could test more than {largest} coefficients: raise --unknowns."
+        return [*paragraphs, closing]
 
     def _summary(self, statements: dict[str, Statement]) -> dict[str, object]:
         def equation(kind: str) -> str | None:
@@ -124,7 +128,10 @@ def _excluded(what: str, measure: str, failure: Failure) -> str:
 
 
 def _words(text: str, form: str) -> str:
-    return "\n".join(remark(line, form.replace("markdown", "text")) for line in textwrap.wrap(text, _WIDTH))
+    return "\n".join(
+        remark(line, form.replace("markdown", "text"))
+        for line in textwrap.wrap(text, _WIDTH, break_on_hyphens=False)
+    )
 
 
 def _display(relation: Relation, form: str) -> str:

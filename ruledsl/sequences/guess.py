@@ -3,7 +3,7 @@
 import sympy
 from attrs import frozen
 
-from ruledsl.errors import UnsupportedError
+from ruledsl.errors import InputError, UnsupportedError
 from ruledsl.sequences.extension import extended
 from ruledsl.sequences.findings import Findings
 from ruledsl.sequences.guessing.algebraic import GuessedEquation, guess_equation
@@ -55,6 +55,8 @@ class Guess:
         """The terms from the first to a(n). Those past the given ones are conjectural."""
         if self.recurrence is None:
             raise UnsupportedError("no recurrence was found, so the terms cannot be continued")
+        if n < self.terms.offset:
+            raise InputError(f"cannot extend to a({n}): the terms start at a({self.terms.offset})")
         return list(extended(self.recurrence, self._findings.basis, n).values)
 
     def report(self, format: str = "text") -> str:

@@ -43,6 +43,11 @@ def test_with_no_result_the_exit_code_is_one_and_shapes_are_ruled_out(cli):
     assert "too few terms" in result.stdout
 
 
+def test_a_search_cut_short_by_its_size_says_how_to_go_further(cli):
+    assert "raise --unknowns" in cli("guess", "baxter", "-n", 30, "--unknowns", 8).stdout.replace("\n", " ")
+    assert "--unknowns" not in cli("guess", "bell", "-n", 30).stdout
+
+
 def test_terms_that_do_not_fit_exit_with_one(cli):
     result = cli("asymptotics", "bell", "-n", 40)
     assert result.exit_code == 1
@@ -70,7 +75,7 @@ def test_a_failed_search_leaves_the_output_file_alone(cli, tmp_path):
 
 
 def test_terms_and_coefficients_of_over_4300_digits_pass_through(cli):
-    b_file = "".join(f"{index} 1{'0' * 5000 * (index + 2)}\n" for index in range(-2, 6))
+    b_file = "".join(f"{index} 1{'0' * 5000 * (index + 2)}\n" for index in range(-2, 4))
     assert f"a(n) = 1{'0' * 5000} a(n-1)" in cli("guess", "-", stdin=b_file).stdout
 
 
@@ -102,7 +107,16 @@ def test_each_format_is_in_its_system_s_syntax(cli, form, line):
 
 @pytest.mark.parametrize(
     "arguments",
-    [(), ("semi", "baxter"), ("semi", "--bogus"), ("1,2", "-n", 0), ("1,2", "--unknowns", 0), ("1, 2, x",)],
+    [
+        (),
+        ("semi", "baxter"),
+        ("semi", "--bogus"),
+        ("1,2", "-n", 0),
+        ("1,2", "--unknowns", 0),
+        ("1, 2, x",),
+        ("1,2", "--set", "m=2"),
+        ("catalan", "-n", 12, "--extend", 0),
+    ],
 )
 def test_bad_usage_exits_with_two(cli, arguments):
     assert cli("guess", *arguments).exit_code == 2

@@ -136,6 +136,10 @@ def test_no_prefix_of_an_irregular_sequence_gives_a_guess(name):
     assert [count for count in counts if guess_terms(first(count, IRREGULAR[name]))] == []
 
 
+def test_ten_small_terms_are_enough_for_a_small_recurrence():
+    assert guess_terms(Terms(1, list(range(1, 11)))).extend(12)[-2:] == [11, 12]
+
+
 def test_six_terms_give_no_guess():
     assert not guess_terms(Terms(1, (1, 1, 2, 5, 15, 51)))
 

@@ -57,7 +57,8 @@ def weigh(values: Sequence[int], spare: int, unknowns: int) -> Evidence | None:
     A small or slowly changing term is easy to predict by luck, and a large equation has more ways to
     be lucky: the Fibonacci word has every Fibonacci number as a period for a while. So a term counts
     for the bits that it takes to write it or its step from the one before, whichever is less, and the
-    spare terms must have 16 bits and 2 more for each unknown.
+    spare terms must have 16 bits and 2 more for each unknown. Failing that, there must be at least 6
+    of them and 2 for each unknown, as 1, 2, ..., 10 has.
 
     >>> weigh([1, 2, 4, 8, 16], 3, 2), weigh([1, 2, 4, 8, 16, 32, 64], 5, 2)
     (None, Evidence(used=2, spare=5))
@@ -66,4 +67,5 @@ def weigh(values: Sequence[int], spare: int, unknowns: int) -> Evidence | None:
         return None
     steps = pairwise([0, *values][-spare - 1 :])
     bits = sum(1 + max(1, min(term.bit_length(), (term - before).bit_length())) for before, term in steps)
-    return Evidence(len(values) - spare, spare) if bits >= 16 + 2 * unknowns else None
+    enough = bits >= 16 + 2 * unknowns or spare >= max(6, 2 * unknowns)
+    return Evidence(len(values) - spare, spare) if enough else None
