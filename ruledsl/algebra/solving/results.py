@@ -56,7 +56,9 @@ def _results(solution: "Solution", form: str) -> Iterator[tuple[str, str]]:
 
 
 def _with_sums(expression: sympy.Expr, form: str) -> str:
-    """sympy prints a sum only in its own syntax."""
+    """sympy prints a sum only in its own syntax, and a binomial for Mathematica in Gamma functions."""
+    if form == "mathematica":
+        expression = expression.replace(sympy.binomial, sympy.Function("Binomial"))
     sums = expression.atoms(sympy.Sum)
     if form not in _SUMS or not sums:
         return formula(expression, form)

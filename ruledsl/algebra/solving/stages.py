@@ -51,7 +51,7 @@ def _solve(rule: Rule, labels: Search, equation: Equation | None, counts: Counts
     while system.catalytic > 1 and (smaller := fewer_variables(system)):
         system, steps = smaller[0], [*steps, smaller[1]]
     if any(section.slots[0] != Value(X) for section in system.sections()):
-        raise UnsupportedError("its children depend on the level, which the kernel method does not allow")
+        raise UnsupportedError("it depends on the level n, which the kernel method does not allow")
     return (two_variables if system.catalytic > 1 else one_variable)(system, counts, equation, steps)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 
 import sympy
 
@@ -11,6 +12,8 @@ from ruledsl.algebra.sections import Section
 from ruledsl.algebra.solving.steps import Piece, Statement, Step, Template
 from ruledsl.sequences.printing import Relation
 from ruledsl.text.formulas import formula
+
+_LONGEST_LEFT = 90
 
 
 def steps_page(steps: Iterable[Step], written: Notation) -> Page:
@@ -23,15 +26,23 @@ def steps_page(steps: Iterable[Step], written: Notation) -> Page:
 def _row(statement: Statement | Relation, written: Notation) -> Row:
     if isinstance(statement, Relation):
         sides = statement.formula(written.form).split(" = ")
+        if len(sides[0]) > _LONGEST_LEFT and not statement.right:
+            sides.reverse()  # Only a right side is broken across lines.
     else:
         sides = [
             "".join(_piece(piece, written) for piece in side) for side in (statement.left, statement.right)
         ]
-    if written.form == "latex":
-        # A long formula is broken across lines, which \left and \right cannot span.
-        sides = [re.sub(r"\\(left|right)\b", lambda match: f"\\Big{match[1][0]}", side) for side in sides]
-        sides = [re.sub(r"\bc(\d+)\(", r"c_{\1}(", side) for side in sides]
-    return Row(*sides)
+    return Row(*(map(_breakable, sides) if written.form == "latex" else sides))
+
+
+def _breakable(latex: str) -> str:
+    """Lines are broken at a sign between spaces, so none may stand in braces, and no bracket may stretch."""
+    latex = re.sub(r"\\(left|right)\b", "", re.sub(r"\bc(\d+)\(", r"c_{\1}(", latex))
+    parts = re.split(r"([{}])", latex)
+    depths = accumulate((part == "{") - (part == "}") for part in parts)
+    return "".join(
+        re.sub(" ?([-+]) ", r"\1", p) if depth else p for p, depth in zip(parts, depths, strict=True)
+    )
 
 
 def _piece(piece: Piece, written: Notation) -> str:

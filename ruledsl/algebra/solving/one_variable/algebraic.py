@@ -18,10 +18,10 @@ from ruledsl.algebra.solving.exact.polynomials import (
 from ruledsl.algebra.solving.exact.ratios import ratio
 from ruledsl.algebra.solving.one_variable.kernel_method import Relation
 from ruledsl.algebra.solving.steps import Piece, Template, product, spread, term
-from ruledsl.algebra.sums import expression
+from ruledsl.algebra.sums import Product, Sum, expression
 from ruledsl.errors import UnsupportedError
 
-_MOST_CONJUGATES = 60
+_MOST_CONJUGATES = 120
 _PLANE = ring("F", "x")
 
 
@@ -30,10 +30,12 @@ def minimal_polynomial(relation: Relation, counts: Counts) -> Polynomial:
 
     The product of the relation's conjugates vanishes. The counts prove that all its factors but one do not.
     """
-    if (conjugates := prod(factor.conjugates for factor in relation.factors)) > _MOST_CONJUGATES:
+    conjugates = prod(factor.conjugates for factor in relation.factors)
+    in_x = max((degree(factor.kernel, "x") for factor in relation.factors), default=0)
+    if conjugates**2 * in_x > _MOST_CONJUGATES**2:
         raise UnsupportedError(
-            f"its series is algebraic, but its polynomial is a factor of one of degree {conjugates}, and only"
-            f" those up to degree {_MOST_CONJUGATES} are computed"
+            f"its series is algebraic, but its polynomial is a factor of one of degree {conjugates}, which is"
+            " too large to compute"
         )
     candidates = [base for base, _ in _norm(relation).factor()[1] if degree(base, "F") > 0]
     while len(candidates := [each for each in candidates if not counts.residual(each)]) > 1:
@@ -81,13 +83,21 @@ def closed_form(minimal: Polynomial, counts: Counts) -> tuple[sympy.Expr, Piece]
     rest, factor = spread(ratio(-middle / common), len(middle)), product(ratio(outside / common))
     below = term(ratio(2 * leading / common))
     value = (expression(rest) + factor.coefficient * sympy.sqrt(expression(radicand))) / expression(below)
+    return value, _with_root(rest, factor, radicand, below)
+
+
+def _with_root(rest: Sum, factor: Product, radicand: Sum, below: Sum) -> Template:
+    """(rest + factor sqrt(radicand)) / below, without needless brackets or factors 1."""
     size = evolve(factor, number=abs(factor.number))
-    sign = (" + " if rest else "") if factor.number > 0 else " - " if rest else "-"
-    shown = [*[rest] * bool(rest), *[(size,)] * (size.coefficient != 1)]
-    above = "#" * bool(rest) + sign + "# " * (size.coefficient != 1)
-    return value, Template(
-        f"({above}sqrt(#))/(#)", rf"\frac{{{above}\sqrt{{#}}}}{{#}}", (*shown, radicand, below)
-    )
+    pieces = [*[rest] * bool(rest), *[(size,)] * (size.coefficient != 1), radicand]
+    sign = ("# + " if rest else "") if factor.number > 0 else "# - " if rest else "-"
+    start = sign + "# " * (size.coefficient != 1)
+    text, latex = f"{start}sqrt(#)", rf"{start}\sqrt{{#}}"
+    if below[0].coefficient == 1:
+        return Template(text, latex, tuple(pieces))
+    factors = len(below[0].powers) + (below[0].number != 1)
+    text = (f"({text})" if rest else text) + ("/(#)" if factors > 1 else "/#")
+    return Template(text, rf"\frac{{{latex}}}{{#}}", (*pieces, below))
 
 
 def _sign(polynomial: Polynomial) -> int:

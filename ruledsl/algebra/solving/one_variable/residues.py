@@ -31,7 +31,7 @@ def change_variable(system: System) -> tuple[System, Step] | None:
     """An equivalent system in one variable that is nearer to the kernel method, if one is needed."""
     slots = [slot for section in system.sections() for slot in section.slots[1:]]
     modulus = lcm(system.unity, 2 if any(getattr(slot, "argument", None) == -_Y for slot in slots) else 1)
-    unknowns = [unknown for unknown in system.lines if unknown.parts]
+    unknowns = list(system.lines)
     if modulus > 1:
         words = (
             f"Split the labels by their residue r modulo {modulus}: S(y) is the sum of y^r S[r](y^{modulus})."
@@ -45,7 +45,7 @@ def change_variable(system: System) -> tuple[System, Step] | None:
 
 
 def _split(system: System, modulus: int) -> System:
-    classes = {u: [_class(u, modulus, r) for r in range(abs(modulus))] for u in system.lines if u.parts}
+    classes = {u: [_class(u, modulus, r) for r in range(abs(modulus))] for u in system.lines}
 
     def opened(form: Form) -> Form:
         terms = (
@@ -58,7 +58,7 @@ def _split(system: System, modulus: int) -> System:
     lines = {}
     for unknown, form in system.lines.items():
         shares = {section: _by_residues(c, modulus) for section, c in opened(form).items()}
-        for residue, part in enumerate(classes.get(unknown, [unknown])):
+        for residue, part in enumerate(classes[unknown]):
             lines[part] = gathered((section, share[residue]) for section, share in shares.items())
     return evolve(system, lines=lines, total=opened(system.total), unity=1)
 
@@ -76,7 +76,7 @@ def _parts(
     section: Section | None, classes: dict[Unknown, list[Unknown]], modulus: int
 ) -> Iterator[tuple[Section | None, sympy.Expr]]:
     """A section, as sections of the new unknowns in the new variable, with factors in the old one."""
-    if section is None or section.unknown not in classes:
+    if section is None:
         yield section, sympy.Integer(1)
         return
     (level, slot), parts = section.slots, classes[section.unknown]
@@ -84,7 +84,7 @@ def _parts(
         exponent, residue = divmod(slot.exponent, modulus)
         yield Section(parts[residue], (level, Coefficient(exponent))), sympy.Integer(1)
         return
-    number, power = slot.argument.xreplace({OMEGA: 1}).as_coeff_exponent(_Y)
+    number, power = slot.argument.xreplace({OMEGA: sympy.S.One}).as_coeff_exponent(_Y)
     for residue, part in enumerate(parts):
         # The chain rule, on y^r S[r](y^m): factors[k] multiplies the derivative of S[r] of order k.
         factors = [_Y**residue]

@@ -75,7 +75,7 @@ def obstinate_steps(equation: Boundary, group: Group, part: NonNegativePart) -> 
             for number, pair in enumerate(part.pairs)
         ),
     )
-    head = _applied(part.head, names)
+    head = _signed(part.head, names)[1:]
     left = [*head, *(piece for each in part.tail for piece in _signed(each, names))]
     yield step(
         "Each pair gives an equation, and neighbours share a section. Eliminating those leaves",

@@ -1,31 +1,23 @@
 """The obstinate kernel method, for an equation whose kernel 1 - x Q(y, z) has a finite group.
 
-One variable becomes c + a, and the other v(a) + w, where Q has a simple pole at w = 0. The kernel then has
-one root w = W that is a power series in x. As x = 1 / Q(a, W), all that follows is rational in a and w, and
-a function is a power series in x exactly if it has no pole at w = 0.
-
 Each pair of the orbit cancels the kernel. Those that are power series may be put into the equation, and two
 neighbours share a section, which is eliminated. One section in a is left, with others in 1/a.
 """
 
-from collections.abc import Iterator, Sequence
+from itertools import cycle
 
-import sympy
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ruledsl.algebra.group import Group
-from ruledsl.algebra.sections import Coefficient, Section, Value
-from ruledsl.algebra.solving.exact.polynomials import coefficients, degree, remainders, ring
-from ruledsl.algebra.solving.exact.ratios import Ratio, ratio, read_ratio
-from ruledsl.algebra.solving.fewer_variables import with_arguments
+from ruledsl.algebra.sections import Section, Value
+from ruledsl.algebra.solving.exact.polynomials import coefficients, degree, remainders
+from ruledsl.algebra.solving.exact.ratios import Ratio, ratio
 from ruledsl.algebra.solving.two_variables.boundary import Boundary, Y, Z, depends_on
+from ruledsl.algebra.solving.two_variables.orbit import RING, Chain, Head, chain, heads
 from ruledsl.errors import UnsupportedError
 
-RING = ring("a", "w", "x")
-_A, _W, _X = map(ratio, RING.gens())
+_A, _, _X = map(ratio, RING.gens())
 _MOST_POWERS = 10
-
-Pair = dict[str, Ratio]
 
 
 @frozen
@@ -46,7 +38,7 @@ class NonNegativePart:
     """
 
     step: Ratio
-    pairs: tuple[Pair, ...]
+    pairs: tuple[dict[str, Ratio], ...]
     head: Term
     tail: tuple[Term, ...]
     series: Ratio
@@ -56,94 +48,65 @@ class NonNegativePart:
 
 def obstinate(equation: Boundary, group: Group, total: Section, first_level: int) -> NonNegativePart:
     """The section of the equation from which `total`, the series of the counts, is read."""
-    reasons = []
-    for section, centre, exponent in sorted(
-        _heads(equation, total), key=lambda head: depends_on(head[0]) != Y
-    ):
-        if (chain := _chain(equation, group, section, centre)) is None:
-            reasons.append(
-                "no shift of its variables makes its kernel a Laurent polynomial with one small root"
-            )
-            continue
-        step, pairs = chain
+    candidates = list(heads(equation, total))
+    chains = [(head, found) for head in candidates if (found := chain(equation, group, head))]
+    for head, (step, pairs) in chains:
         for length in range(1, len(pairs) + 1):
-            if found := _eliminated(equation, step, pairs[:length], section):
-                head, tail, free = found
-                series, shift = _laurent(free * step**first_level, step)
-                return NonNegativePart(
-                    step, pairs[:length], head, tail, series, shift + first_level, exponent
-                )
-        reasons.insert(
-            0,
-            "the pairs of its orbit that are power series leave an unknown section that has other powers of a"
-            " than negative ones",
-        )
-    reasons.append("its counts are no coefficient of a section of its equation")
-    raise UnsupportedError(f"its group has order {group.order}, but {reasons[0]}")
+            if part := _separated(equation, head, Chain(step, pairs[:length]), first_level):
+                return part
+    if chains:
+        reason = "the pairs that are power series leave a section that is not one of negative powers"
+    elif candidates:
+        reason = "no shift of its variables makes its kernel a Laurent polynomial with one small root"
+    else:
+        reason = "the series of its counts is no coefficient of a section of its equation"
+    raise UnsupportedError(f"its group has order {group.order}, but {reason}")
 
 
-def _heads(equation: Boundary, total: Section) -> Iterator[tuple[Section, int, int]]:
-    """Each section of which the total is a Taylor coefficient, with the centre and the exponent."""
-    for section in filter(None, equation.right):
-        if (own := depends_on(section)) is None:
-            continue
-        if with_arguments(section, {own: sympy.Integer(1)}) == total:
-            yield section, 1, 0
-        match [pair for pair in zip(section.slots, total.slots, strict=True) if pair[0] != pair[1]]:
-            case [(Value(argument, 0), Coefficient(exponent))] if argument == own and exponent >= 0:
-                if sum(isinstance(slot, Value) and slot.argument.has(own) for slot in section.slots) == 1:
-                    yield section, 0, exponent
-
-
-def _chain(
-    equation: Boundary, group: Group, head: Section, centre: int
-) -> tuple[Ratio, tuple[Pair, ...]] | None:
-    """Q in a and w, and the pairs of the orbit up to the first one that is no power series."""
-    own, other = ("y", "z") if depends_on(head) == Y else ("z", "y")
-    pole = equation.step.at({own: _A + centre, other: _W}).denominator
-    constant, *slope = coefficients(pole, "w")
-    start = {own: _A + centre, other: _W - ratio(constant, slope[0]) if len(slope) == 1 else _W}
-    step = equation.step.at(start)
-    if len(step.denominator) > 1 or step.valuation("w") != -1 or len(start[other].denominator) > 1:
+def _separated(equation: Boundary, head: Head, used: Chain, first_level: int) -> NonNegativePart | None:
+    """The head may be divided by a power of 1 + a that divides it, which lowers the powers in the tail."""
+    terms, free = _eliminated(equation, head, used)
+    argument = _A + head.centre
+    own = next((t for t in terms if (t.section, t.argument) == (head.section, argument)), None)
+    if own is None:
         return None
-    home = equation.step.numerator.context()
-    pairs = []
-    for image in group.orbit if own == "y" else (group.orbit[0], *group.orbit[:0:-1]):
-        pair = {name: read_ratio(part, home).at(start) for name, part in zip("yz", image, strict=True)}
-        if any(read_ratio(argument, home).at(pair).valuation("w") < 0 for argument in equation.arguments):
-            break
-        pairs.append(pair)
-    return step, tuple(pairs)
+    for power in range(head.centre * _order(head.section) + 1):
+        scale = own.coefficient * argument**power
+        tail = [
+            _negative(evolve(t, coefficient=t.coefficient / scale), used.step) for t in terms if t is not own
+        ]
+        if all(tail):
+            series, shift = _laurent(-free / scale * used.step**first_level, used.step)
+            first = evolve(own, coefficient=argument**-power)
+            return NonNegativePart(
+                *used, first, tuple(filter(None, tail)), series, shift + first_level, head.exponent
+            )
+    return None
 
 
-def _eliminated(
-    equation: Boundary, step: Ratio, pairs: Sequence[Pair], head: Section
-) -> tuple[Term, tuple[Term, ...], Ratio] | None:
+def _eliminated(equation: Boundary, head: Head, used: Chain) -> tuple[list[Term], Ratio]:
     """The sum of the equations at the pairs, weighted so that each cancels a section of the one before.
 
-    Returns the head, the tail and the known side. None if the tail may have other powers than negative ones.
+    Returns its terms with a section, and the rest.
     """
-    sides = {side: next(s for s in equation.right if depends_on(s) == side) for side in (Y, Z)}
-    sums: dict[tuple[Section | None, str], tuple[Ratio, Ratio]] = {}
-    shared, weight, before = Z if depends_on(head) == Y else Y, _A**0, None
-    for pair in pairs:
-        values = {section: c.at({**pair, "x": step**-1}) for section, c in equation.right.items()}
+    sides = [next(s for s in equation.right if depends_on(s) == side) for side in (Z, Y)]
+    shared = cycle(sides if depends_on(head.section) == Y else sides[::-1])
+    sums: dict[tuple[Section, str], Term] = {}
+    weight, free, before = _A**0, _A * 0, None
+    for pair in used.pairs:
+        values = {section: c.at({**pair, "x": used.step**-1}) for section, c in equation.right.items()}
         if before:
-            weight = -weight * before[sides[shared]] / values[sides[shared]]
-            shared = Z if shared == Y else Y
-        for section, value in values.items():
-            argument = pair[own.name] if (own := depends_on(section)) else _A**0
-            so_far, _ = sums.get((section, repr(argument)), (_A * 0, argument))
-            sums[section, repr(argument)] = so_far + weight * value, argument
+            cancelled = next(shared)
+            weight = -weight * before[cancelled] / values[cancelled]
         before = values
-    own = depends_on(head)
-    assert own is not None
-    scale, argument = sums.pop((head, repr(pairs[0][own.name])))
-    if not scale:
-        return None
-    free = sum((value for (section, _), (value, _) in sums.items() if section is None), _A * 0)
-    tail = [_negative(Term(c / scale, s, at), step) for (s, _), (c, at) in sums.items() if s and c]
-    return (Term(_A**0, head, argument), tuple(filter(None, tail)), -free / scale) if all(tail) else None
+        for section, value in values.items():
+            if section is None:
+                free += weight * value
+                continue
+            argument = pair[own.name] if (own := depends_on(section)) else _A**0
+            so_far = sums.get(key := (section, repr(argument)), Term(_A * 0, section, argument))
+            sums[key] = evolve(so_far, coefficient=so_far.coefficient + weight * value)
+    return [term for term in sums.values() if term.coefficient], free
 
 
 def _negative(term: Term, step: Ratio) -> Term | None:

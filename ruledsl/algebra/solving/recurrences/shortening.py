@@ -1,0 +1,96 @@
+"""The recurrence that is reported: checked against the counts, and shortened where a guess is proved."""
+
+from collections.abc import Sequence
+
+import sympy
+from attrs import frozen
+from flint import fmpz_poly
+
+from ruledsl.algebra.solving.counts import Counts, confirm
+from ruledsl.algebra.solving.recurrences.operators import divide
+from ruledsl.algebra.solving.steps import Step, combination, step
+from ruledsl.sequences.extension import extended
+from ruledsl.sequences.guessing.evidence import Shape
+from ruledsl.sequences.guessing.recurrences import GuessedRecurrence, guess_recurrence
+from ruledsl.sequences.printing import N, Product, Relation, recurrence_relation
+from ruledsl.sequences.recurrence import Recurrence, integer_roots
+
+_MOST_UNKNOWNS = 150
+_GUESSING_LEVELS = 60
+_SPARE = 12
+_LATEST_CHECK = 200
+
+
+@frozen
+class Finding:
+    """What is known of a recurrence, and the steps to it. `certificate` is Zeilberger's G(n, j)."""
+
+    recurrence: Recurrence | None
+    proved: bool
+    steps: tuple[Step, ...]
+    certificate: sympy.Expr | None = None
+
+
+def guessed(counts: Counts) -> Finding:
+    """Where none is derived. Every series that is solved is D-finite, so a recurrence exists."""
+    terms = counts.until(counts.first + _GUESSING_LEVELS - 1)
+    found = guess_recurrence(terms)
+    if not isinstance(found, GuessedRecurrence):
+        words = f"No recurrence was derived, and none was guessed from {len(terms.values)} terms."
+        return Finding(None, False, (step(f"{words} One exists: try `ruledsl guess` with a larger -n."),))
+    words = (
+        f"No recurrence was derived. This one is guessed from {found.evidence.used} terms and confirmed by"
+        f" {found.evidence.spare} more, for n >= {found.recurrence.start}. It is not proved:"
+    )
+    return Finding(found.recurrence, False, (step(words, _written(found.recurrence)),))
+
+
+def concluded(derived: Recurrence, counts: Counts, words: str) -> Finding:
+    """The recurrence from the first level at which it holds. The counts decide below its proved start."""
+    start = max(derived.start, counts.first + derived.order)
+    fitted = derived.fitted(counts.until(start + _SPARE))
+    confirm(fitted.start <= start, "the recurrence")
+    return Finding(fitted, True, (step(f"{words}, for n >= {fitted.start} (proved):", _written(fitted)),))
+
+
+def shortened(derived: Recurrence, counts: Counts, words: str) -> Finding:
+    """The derived recurrence, or one with fewer coefficients that division by it proves."""
+    last = counts.first + 3 * (_SPARE + (unknowns := _fewer_unknowns(derived)))
+    # Past the roots of its leading coefficient, a recurrence gives terms sooner than the rule.
+    counts.until(max([counts.first, *(n for n in integer_roots(derived.polynomials()[0]) if n <= last)]))
+    finding = concluded(derived, counts, words)
+    assert finding.recurrence
+    found = guess_recurrence(extended(finding.recurrence, counts.known, last), unknowns=unknowns)
+    if not isinstance(found, GuessedRecurrence):
+        return finding
+    short, division = found.recurrence, divide(finding.recurrence, found.recurrence)
+    if division is None or division.last > _LATEST_CHECK:
+        return finding
+    if short.fitted(counts.until(division.last)).start > short.start:
+        return finding
+    identity = step(
+        "A recurrence with fewer coefficients is guessed from the terms. Move all to the left in each, and"
+        " call the guess M and the proved one L. With E for the shift from a(n) to a(n-1), division of these"
+        " operators gives U M = V L, where",
+        defined("U", division.left),
+        defined("V", division.right),
+    )
+    words = "So M a satisfies the recurrence U."
+    if division.last >= short.start:
+        words += f" The counts show that it is 0 from n = {short.start} to {division.last}."
+    words += f" By induction it is 0 for all n >= {short.start} (proved):"
+    return Finding(short, True, (*finding.steps, identity, step(words, _written(short))))
+
+
+def _fewer_unknowns(recurrence: Recurrence) -> int:
+    return min(_MOST_UNKNOWNS, Shape(recurrence.order, recurrence.degree).unknowns - 1)
+
+
+def _written(recurrence: Recurrence) -> Relation:
+    return recurrence_relation(recurrence.polynomials())
+
+
+def defined(name: str, operator: Sequence[fmpz_poly]) -> Relation:
+    """name = p_0(n) + p_1(n) E + p_2(n) E^2 + ..."""
+    shifts = (sympy.Symbol("E") ** lag for lag in range(len(operator)))
+    return Relation((Product(1, (), sympy.Symbol(name)),), combination(operator, N, shifts))
