@@ -1,5 +1,6 @@
 """What each line end means: the end of a statement, a comma between children, or nothing."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
@@ -7,22 +8,11 @@ from ruledsl.errors import InputError, Span
 from ruledsl.syntax.phrases import KEYWORDS, read_phrases
 from ruledsl.syntax.scanner import CLOSERS, OPENERS, Token
 
-_CONNECTIVES = {
-    "ARROW",
-    "FOR",
-    "_IF",
-    "_IN",
-    "_BY",
-    "_AND",
-    "_OR",
-    "_RANGE",
-    "COMPARE",
-    "POWER",
-    "JUMP",
-    "TIMES",
-}
+_SIGNS = {"ARROW", "_RANGE", "COMPARE", "POWER", "JUMP", "TIMES"}
+_CONNECTIVES = _SIGNS | {"FOR", "_IF", "_IN", "_BY", "_AND", "_OR"}
 _NEED_MORE = _CONNECTIVES | {"SIGN", "NOT"}
 _LEAD_ON = _CONNECTIVES | {"_AT", "SUBSCRIPT"}
+_ROUND = {"LPAR": 1, "LSQB": 1, "RPAR": -1, "RSQB": -1}
 
 
 def lay_out(tokens: Iterable[Token]) -> Iterator[list[Token]]:
@@ -62,8 +52,10 @@ def _check_continues(line: list[Token], above: list[Token], in_production: bool)
     if not in_production:
         hint = "move it up to its production; or put `root` before a root, or # before a remark"
         raise InputError("this line has no arrow, and no production stands just above it", start, hint)
-    same_line = "\n" not in start.source.text[above[-1].span.end : start.start]
-    if same_line and all(token.type != "NAME" or after.type == "LPAR" for token, after in pairwise(line)):
+    after_semicolon = re.fullmatch(r"[ \t,.]*;[ \t]*", start.source.text[above[-1].span.end : start.start])
+    if after_semicolon and all(
+        token.type != "NAME" or after.type == "LPAR" for token, after in pairwise(line)
+    ):
         hint = "for a root, put `root` before it\nfor another child, write a comma instead of the ;"
         raise InputError("this can be read in two ways", start, hint)
 
@@ -77,8 +69,10 @@ def _joined_lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
         if joined and not _runs_on(joined, line, opened, has_arrow):
             yield from _without_closing_commas(joined)
             joined, opened, has_arrow = [], [], False
-        elif opened and opened[-1] == "LBRACE" and _parts_children(joined[-1], line[0]):
-            joined.append(Token("_COMMA", "\n", _just_after(joined[-1])))
+        elif opened and _parts_values(joined[-1], line[0]):
+            # In braces this parts two children. In a label it is refused, as 2 and k must not become 2k.
+            kind = "_COMMA" if opened[-1] == "LBRACE" else "_END"
+            joined.append(Token(kind, "\n", _just_after(joined[-1])))
         for token in line:
             if token.type in OPENERS:
                 opened.append(token.type)
@@ -108,16 +102,19 @@ def _runs_on(above: list[Token], line: list[Token], opened: list[str], has_arrow
     return bool(opened) or above[-1].type in _NEED_MORE or line[0].type in _LEAD_ON
 
 
-def _parts_children(before: Token, after: Token) -> bool:
-    """Whether a line end between these two, inside braces, stands between two children."""
-    ends = before.type not in _NEED_MORE | {"_COMMA", "LBRACE"}
-    return ends and after.type in OPENERS | {"NAME", "DOTS"}
+def _parts_values(before: Token, after: Token) -> bool:
+    """Whether a line end between these two is not in the middle of a phrase."""
+    return before.type not in {*_NEED_MORE, *OPENERS, "_COMMA"} and after.type in {*OPENERS, "NAME", "DOTS"}
 
 
 def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
     """Lines that are not blank, without their closing full stop. A fact is a line of its own."""
     line: list[Token] = []
     for token in tokens:
+        if token.text == ";" and sum(_ROUND.get(other.type, 0) for other in line) > 0:
+            raise InputError(
+                "a bracket is still open at this `;`", token.span, "the parts of a label take commas"
+            )
         if token.type in ("_END", "FACT"):
             yield from _tidied(line)
             line = []

@@ -19,7 +19,7 @@ _FORMS = {
     "layout": (
         rf"\\begin\{{(?:array|tabular|alignat\*?|alignedat)\}}\s*+(?:\[[tbc]\]\s*+)?{_BRACED}"
         rf"|\\(?:begin|end|vspace\*?|[hv]?phantom|label|tag\*?)\s*+{_BRACED}"
-        rf"|\\(?:hskip|kern|mkern)\s*+{_LENGTH}|\\left\s*+\.|\\(?=\s)"
+        rf"|\\(?:hskip|kern|mkern)\s*+{_LENGTH}|\\left\s*+\.|\\eqno ?\([^()]{{1,20}}\)|\\(?=\s)"
     ),
     "dots": rf"{_CENTRED_DOT}(?:[^\S\n]*+{_CENTRED_DOT}){{2,}}",
     "unequal": r"\\not\s*+=|\u0338 ?=",
@@ -43,7 +43,8 @@ HEADER = re.compile(
     rf"|(?:\\math[a-z]++\s*+{_BRACED}|\\[A-Z][a-z]++|[A-ZΑ-Ω])(?:{_SCRIPT}|')*+\s*+{_SIGN})"
 )
 
-# What may follow a wide gap: a condition on the whole row, or the next production.
+# What may follow a gap: a condition on the whole row, the equation's number, or the next production.
 CONDITION = re.compile(r"(?:[\s&$~]|\\q?quad|\\[,;: ]|\\[a-z]{4,10}\s*+\{){0,40}+if\b", re.IGNORECASE)
+NUMBER = re.compile(r"\s*+\([0-9]++\)\s*+(?:\$|\\\]|\\end|\Z)")
 _ARROWS = "|".join(re.escape(symbol) for symbol, meaning in SYMBOLS.items() if meaning == ARROW)
 PRODUCTION = re.compile(rf"\s{{0,40}}+\([^()]{{1,80}}+\)(?:{_SCRIPT})?[\s&]{{0,40}}+(?:->|{_ARROWS})")

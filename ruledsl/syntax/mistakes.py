@@ -19,10 +19,13 @@ def as_remark(error: InputError, tokens: list[Token]) -> InputError:
     line = [token for token in tokens if start <= token.span.start < end]
     if not line or line[0].type in OPENERS or any(token.type == "ARROW" for token in line):
         return error
-    if line[0].type in ("ROOT", "SELECT", "_LET", "FOR", "_IF") or (
-        len(line) > 1 and line[1].type in OPENERS
-    ):
+    second = line[1] if len(line) > 1 else line[0]
+    if line[0].type in _WORDS and second.type in OPENERS:
+        return error
+    if line[0].type in _WORDS or second.type in OPENERS:
         return InputError(error.message, error.span, "\n".join(filter(None, [error.hint, _REMARK])))
+    if line[0].type == "NAME" and second.text == "=":
+        return InputError(error.message, error.span, f"for a parameter, write `let` before it\n{_REMARK}")
     hint = f"{_REMARK}\nthe facts are name:, oeis:, source:, class: and terms:, each on one line"
     span = between(line[0].span, line[-1].span)
     return InputError("this line is not a root, a production or a fact", span, hint)
@@ -47,8 +50,8 @@ def unexpected(tokens: list[Token], place: int) -> InputError:
     in_label = any(opener.type != "LBRACE" for opener in opened)
     hint = _hint(tokens[:place], token, in_label) if place else "a label stands in brackets, as in (k)"
     if token.text == "\n":
-        return InputError(f"something is missing after `{before.text}`", before.span, hint)
-    return InputError(f"`{token.text}` cannot stand here", token.span, hint)
+        return InputError(f"something is missing after `{before.span.text}`", before.span, hint)
+    return InputError(f"`{token.span.text}` cannot stand here", token.span, hint)
 
 
 def _hint(earlier: list[Token], token: Token, in_label: bool) -> str | None:
@@ -60,7 +63,7 @@ def _hint(earlier: list[Token], token: Token, in_label: bool) -> str | None:
     in_script = (
         not in_label and not in_clause and any(other.type in ("POWER", "JUMP") for other in earlier[-3:])
     )
-    if kind == "ARROW":
+    if kind == "ARROW" and before.type != "NAME":
         return "each production needs its own left side, and a line of its own or a ; before it"
     if kind == "_END" and before.type == "ARROW":
         return "for no children, write: none"
@@ -78,6 +81,16 @@ def _hint(earlier: list[Token], token: Token, in_label: bool) -> str | None:
         return "a range is a whole part of a label, (1..k), or follows `for i in`; dots are three: (1)...(k)"
     if in_script:
         return "put a multiplicity or a jump in brackets, as in (k)^(2k-1), unless it is an integer or a name"
+    if kind == "COMPARE" and not in_clause and any(other.type == "ARROW" for other in earlier):
+        return "a condition on a production is a guard, before its arrow: (k) if k >= 2 -> ..."
+    if token.span.text == "|":
+        return "for `d divides k`, write: k % d == 0"
+    if kind in ("SIGN", "TIMES") and not in_label and not in_clause and before.type in CLOSERS:
+        return "all of a label stands inside its brackets; a multiplicity is (k)^2; a comment starts with #"
+    if kind in ("ROOT", "SELECT", "_LET") and before.type in _VALUES:
+        return "a statement needs a line of its own, or a ; before it"
+    if kind == "_COMMA" and any(other.type == "_AT" for other in earlier):
+        return "for roots at different levels, write a `root` line for each level"
     if kind in _WORDS - {"FOR", "_IF"} and (before.type not in _VALUES or not in_label):
         return f"`{token.text}` is a keyword, and so is not free for a name"
     if kind in ("FOR", "_IF") and in_label:

@@ -42,11 +42,8 @@ class _Respeller:
 
     def run(self) -> Spelling:
         while True:
-            if (
-                not self._last
-                and not self._arrows
-                and (header := markup.HEADER.match(self._text, self._place))
-            ):
+            may_be_header = not self._last and not self._arrows
+            if may_be_header and (header := markup.HEADER.match(self._text, self._place)):
                 self._spelling.add("\n", *header.span())
                 self._place = header.end()
             match = markup.SPECIAL.search(self._text, self._place)
@@ -161,6 +158,10 @@ class _Respeller:
     def _gap(self, match: re.Match[str]) -> str:
         if self._arrows and self._last != "," and markup.CONDITION.match(self._text, self._place):
             return ","
+        is_wide = match[0] not in ("&", r"\quad") and self._last not in ("", ",", ">")
+        if is_wide and self._arrows and markup.NUMBER.match(self._text, self._place):
+            hint = "delete the number of the equation; before a child, write a comma"
+            raise InputError("what follows this space can be read in two ways", self._span(match), hint)
         return "\n" if match[0] != "&" and markup.PRODUCTION.match(self._text, self._place) else " "
 
     def _command(self, match: re.Match[str]) -> str:

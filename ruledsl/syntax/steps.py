@@ -34,7 +34,7 @@ def read_step(stretch: Stretch, context: Context) -> Vector:
         raise lookalikes.no_arithmetic_run(stretch.span)
     lookalikes.check(stretch, unit, length, context)
     units = _from_before(stretch, unit, length, context) or _from_after(stretch, unit, length, context)
-    units = units or _direction(unit, length, stretch.span, context)
+    units = units or _direction(stretch, unit, length, context)
     if not units:
         raise _which_way(stretch, unit, context)
     return tuple(units * entry for entry in unit)
@@ -45,7 +45,7 @@ def _from_before(stretch: Stretch, unit: Vector, length: Affine, context: Contex
     if not units:
         return None
     step = tuple(units * entry for entry in unit)
-    if stretch.earlier_step not in (None, step) and units != _direction(unit, length, span, context):
+    if stretch.earlier_step not in (None, step) and units != _direction(stretch, unit, length, context):
         # The neighbour ends another run, so the gap may be a label left out: (1)...(k-1)(k+1)...(2k).
         if abs(units) > 1 and not reaches(length, units, span, context):
             return None
@@ -62,11 +62,13 @@ def _from_before(stretch: Stretch, unit: Vector, length: Affine, context: Contex
 
 def _from_after(stretch: Stretch, unit: Vector, length: Affine, context: Context) -> int | None:
     units = constant(gap(stretch.end, stretch.after, unit))
-    if units not in (1, -1) or units is None:
+    if units is None or abs(units) != 1:
         return None
     if not _has_room(length * units, 2, stretch.span, context):
         return None  # a step back, as in (1), ..., (k), (k-1)
-    if units < 0 and context.trends(length)[0] == {1} and -1 not in context.trends(length)[1]:
+    with_labels, with_parameters = context.trends(length)
+    if units < 0 and with_labels == {1} and -1 not in with_parameters:
+        # (3), ..., (k), (k-1) may count down to a small k, or step back from a large one.
         raise _which_way(stretch, unit, context)
     return units
 
@@ -82,7 +84,7 @@ def _has_room(length: Affine, least: int, span: Span, context: Context) -> bool:
     return any(form.constant + sum(form.terms.values()) >= least for form in forms)
 
 
-def _direction(unit: Vector, length: Affine, span: Span, context: Context) -> int | None:
+def _direction(stretch: Stretch, unit: Vector, length: Affine, context: Context) -> int | None:
     """1 or -1, where the ends alone tell which way the run goes."""
     with_labels, with_parameters = context.trends(length)
     one_coordinate = sum(map(bool, unit[:-1])) <= 1
@@ -93,11 +95,12 @@ def _direction(unit: Vector, length: Affine, span: Span, context: Context) -> in
     if len(signs) != 1:
         return 1 if signs and one_coordinate else None
     if signs == {-1} and one_coordinate:
-        # (k), ..., (m) and (m), ..., (5) may well climb to a bound.
+        # (k), ..., (m) and (m), ..., (5) and (1), ..., (5-k) may well climb to a bound.
         if with_labels and 1 in with_parameters:
             return None
-        value = constant(context.valued(length, span))
-        if value is not None and value > 0 and not context.definitions.overridden:
+        start = stretch.start.coordinates[unit.index(next(filter(None, unit)))]
+        may_climb = not start.terms if with_labels else not context.definitions.overridden
+        if may_climb and _has_room(length, 1, stretch.span, context):
             return None
     return next(iter(signs))
 

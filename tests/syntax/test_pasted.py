@@ -52,6 +52,7 @@ def test_a_pasted_rule_is_the_rule_that_it_shows(text):
         (r"\{ (1), (2) \}^{2} \left\{ (3) \right\}", "(1)^2(2)^2(3)"),
         (r"\begin{cases} (1) & \text{if } k = 1 \\ (2) & {\rm if}\ k > 1 \end{cases}", "(2)"),
         (r"\emptyset", ""),
+        (r"(k) \\ (1) \eqno(2)", "(1)(5)"),
     ],
 )
 def test_pasted_mathematics_has_its_usual_meaning(written, expected):
@@ -79,6 +80,7 @@ def test_an_accent_is_one_letter_however_it_is_saved():
         (r"\to (\bar{k})", r"\bar", "(k)^(-1)"),
         (r"\to (\mathbf{2})", r"\mathbf", "colour"),
         (r"\overset{2}{\rightsquigarrow} (k)", r"\overset", "@2"),
+        (r"\to (k) \qquad (3)$$", r"\qquad", "number of the equation"),
         (r"\mine (k)", r"\mine", "macro"),
         (r"\to (k)_{k+1}", "_{k+1}", "subscript"),
         (r"\to (k²^3)", "²", "two exponents"),
