@@ -96,7 +96,7 @@ def _by_values(system: System, widest: list[Unknown], place: int) -> System | No
 def numbered(unknown: Unknown, number: int) -> Unknown:
     """One of several unknowns that replace this one. No colour has such a name."""
     colour = f"{unknown.colour},{number}" if unknown.colour else str(number)
-    return evolve(unknown, name=f"{unknown.name}[{number}]", colour=colour)
+    return evolve(unknown, name=f"{unknown.name}{',' if unknown.colour else '_'}{number}", colour=colour)
 
 
 def _of_power(slot: Slot, exponent: int) -> sympy.Expr:

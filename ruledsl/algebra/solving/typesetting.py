@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 import sympy
 
@@ -14,13 +14,21 @@ from ruledsl.sequences.printing import Relation
 from ruledsl.text.formulas import formula
 
 _LONGEST_LEFT = 90
+_LONGEST_ALIGNED = 30
 
 
 def steps_page(steps: Iterable[Step], written: Notation) -> Page:
-    blocks = (
-        (each.words, [_row(statement, written) for statement in each.statements] or "") for each in steps
-    )
-    return [block for pair in blocks for block in pair]
+    page: Page = []
+    for each in steps:
+        rows = [_row(statement, written) for statement in each.statements]
+        page += [each.words, *_blocks(rows, written.form)] if rows else [each.words, ""]
+    return page
+
+
+def _blocks(rows: list[Row], form: str) -> list[list[Row]]:
+    """LaTeX aligns a block at its signs of equality, so a long left side would squeeze the other rows."""
+    runs = groupby(rows, lambda row: form == "latex" and len(row.left) > _LONGEST_ALIGNED)
+    return [list(run) for _, run in runs]
 
 
 def _row(statement: Statement | Relation, written: Notation) -> Row:
@@ -55,19 +63,20 @@ def _piece(piece: Piece, written: Notation) -> str:
         return re.sub("#", lambda _: next(inner), piece.text if written.form == "text" else piece.latex)
     if isinstance(piece, str):
         return piece
-    return _compact(piece) if written.form == "text" else formula(piece, written.form)
+    return _compact(piece, written.form)
 
 
-def _compact(expression: sympy.Expr) -> str:
-    """As text, with no space inside an argument, so that lines break between terms."""
-    if expression.is_polynomial() and all(map(_is_linear, sympy.Add.make_args(expression))):
+def _compact(expression: sympy.Expr, form: str) -> str:
+    """With no space inside an argument, so that lines break between terms."""
+    if not expression.is_Symbol and all(map(_is_linear, sympy.Add.make_args(expression))):
         return _argument(expression)
-    names = {each: f"C({','.join(map(_argument, each.args))})" for each in expression.atoms(sympy.binomial)}
+    binomial, factorial = ("C({},{})", "{}!") if form == "text" else (r"\binom{{{}}}{{{}}}", "{{{}!}}")
+    names = {each: binomial.format(*map(_argument, each.args)) for each in expression.atoms(sympy.binomial)}
     for each in expression.atoms(sympy.factorial):
         inner = _argument(each.args[0])
-        names[each] = f"{inner}!" if len(inner) == 1 else f"({inner})!"
+        names[each] = factorial.format(inner if len(inner) == 1 else f"({inner})")
     plain = expression.xreplace({each: sympy.Symbol(name) for each, name in names.items()})
-    return formula(plain, "text").replace("*", " ")
+    return formula(plain, form).replace("*", " ")
 
 
 def _is_linear(term: sympy.Expr) -> bool:

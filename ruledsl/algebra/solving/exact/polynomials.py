@@ -56,6 +56,11 @@ def substitute(polynomial: Polynomial, values: Mapping[str, Polynomial]) -> Poly
     return polynomial.compose(*(values.get(name, variable(home, name)) for name in home.names()))
 
 
+def lowest_sign(polynomial: Polynomial) -> int:
+    """The sign of the lowest term, which a paper makes positive, as in 1 - 4x."""
+    return 1 if polynomial.coeffs()[-1] > 0 else -1
+
+
 def content(polynomials: Iterable[Polynomial]) -> Polynomial:
     """The greatest common divisor."""
     return reduce(lambda common, other: common.gcd(other), polynomials)

@@ -12,6 +12,7 @@ from ruledsl.algebra.solving.exact.polynomials import (
     coefficients,
     degree,
     expanded,
+    lowest_sign,
     ring,
     variable,
 )
@@ -58,7 +59,7 @@ def _norm(relation: Relation) -> Polynomial:
 
 def normalised(minimal: Polynomial) -> Polynomial:
     """The polynomial or its negative: the one whose coefficient of the highest power of F starts above 0."""
-    return minimal * _sign(coefficients(minimal, "F")[-1])
+    return minimal * lowest_sign(coefficients(minimal, "F")[-1])
 
 
 def closed_form(minimal: Polynomial, counts: Counts) -> tuple[sympy.Expr, Piece] | None:
@@ -71,14 +72,14 @@ def closed_form(minimal: Polynomial, counts: Counts) -> tuple[sympy.Expr, Piece]
     free, middle, leading = parts
     number, powers = (middle**2 - 4 * leading * free).factor()
     outside = prod((base ** (e // 2) for base, e in powers), start=_PLANE.constant(1))
-    inside = prod((base * _sign(base) for base, e in powers if e % 2), start=_PLANE.constant(1))
+    inside = prod((base * lowest_sign(base) for base, e in powers if e % 2), start=_PLANE.constant(1))
     # The root of the discriminant is 2 leading F + middle, so the counts give its sign.
     while not (root := counts.residual(minimal.derivative("F"))):
         counts.double()
     scale, square_free = sympy.sqrt(abs(int(number))).as_coeff_Mul()
-    outside *= int(scale) * _sign(outside) * (1 if next(filter(None, root.coeffs())) > 0 else -1)
+    outside *= int(scale) * lowest_sign(outside) * (1 if next(filter(None, root.coeffs())) > 0 else -1)
     common = middle.gcd(outside).gcd(2 * leading)
-    common *= _sign(common)
+    common *= lowest_sign(common)
     radicand = monomials(sympy.expand(expanded(inside) * square_free**2))
     rest, factor = spread(ratio(-middle / common), len(middle)), product(ratio(outside / common))
     below = term(ratio(2 * leading / common))
@@ -98,8 +99,3 @@ def _with_root(rest: Sum, factor: Product, radicand: Sum, below: Sum) -> Templat
     factors = len(below[0].powers) + (below[0].number != 1)
     text = (f"({text})" if rest else text) + ("/(#)" if factors > 1 else "/#")
     return Template(text, rf"\frac{{{latex}}}{{#}}", (*pieces, below))
-
-
-def _sign(polynomial: Polynomial) -> int:
-    """The sign of the lowest term of a polynomial in x."""
-    return 1 if polynomial.coeffs()[-1] > 0 else -1

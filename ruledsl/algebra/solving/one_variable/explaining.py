@@ -6,6 +6,7 @@ import sympy
 
 from ruledsl.algebra.solving.exact.polynomials import (
     coefficients,
+    lowest_sign,
 )
 from ruledsl.algebra.solving.exact.ratios import ratio
 from ruledsl.algebra.solving.one_variable.kernel_method import Relation
@@ -19,7 +20,7 @@ def kernel_steps(relation: Relation) -> Iterator[Step]:
         yield step(
             "This factor K of a kernel has roots y that stay finite as x tends to 0, and others that do not."
             f" The finite ones are the roots of k, with the power series {', '.join(factor.names)} below:",
-            statement("K", by_powers(factor.kernel * (1 if factor.kernel.coeffs()[-1] > 0 else -1), "y")),
+            statement("K", by_powers(factor.kernel * lowest_sign(factor.kernel), "y")),
             statement("k", by_powers(factor.small(relation.polynomial.context()), "y")[::-1]),
             *(statement(sympy.Symbol(name), [start, DOTS]) for name, start in factor.beginnings()),
         )

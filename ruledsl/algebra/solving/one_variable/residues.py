@@ -1,6 +1,6 @@
 """Changes of one catalytic variable that leave only y itself, and constants, as arguments.
 
-With S(y) = S[0](y^m) + y S[1](y^m) + ..., the values of S at the multiples of y by m-th roots of unity are
+With S(y) = S_0(y^m) + y S_1(y^m) + ..., the values of S at the multiples of y by m-th roots of unity are
 combinations of the new unknowns. With m = -1, labels that are bounded above become bounded below.
 """
 
@@ -34,10 +34,10 @@ def change_variable(system: System) -> tuple[System, Step] | None:
     unknowns = list(system.lines)
     if modulus > 1:
         words = (
-            f"Split the labels by their residue r modulo {modulus}: S(y) is the sum of y^r S[r](y^{modulus})."
+            f"Split the labels by their residue r modulo {modulus}: S(y) is the sum of y^r S_r(y^{modulus})."
         )
     elif any(u.least[1] is None for u in unknowns) and all(u.greatest[1] is not None for u in unknowns):
-        modulus, words = -1, "The labels are bounded above, so let S[0](y) be S(1/y)."
+        modulus, words = -1, "The labels are bounded above, so let S_0(y) be S(1/y)."
     else:
         return None
     changed = _split(system, modulus)
@@ -86,7 +86,7 @@ def _parts(
         return
     number, power = slot.argument.xreplace({OMEGA: sympy.S.One}).as_coeff_exponent(_Y)
     for residue, part in enumerate(parts):
-        # The chain rule, on y^r S[r](y^m): factors[k] multiplies the derivative of S[r] of order k.
+        # The chain rule, on y^r S_r(y^m): factors[k] multiplies the derivative of S_r of order k.
         factors = [_Y**residue]
         for _ in range(slot.order):
             pairs = zip([*factors, sympy.S.Zero], [0, *factors], strict=True)

@@ -9,6 +9,7 @@ from ruledsl.algebra.solving.exact.polynomials import (
     Polynomial,
     coefficients,
     degree,
+    lowest_sign,
     primitive,
     remainders,
     variable,
@@ -24,7 +25,7 @@ def differential_equation(minimal: Polynomial) -> list[Polynomial]:
     >>> from ruledsl.algebra.solving.exact.polynomials import ring
     >>> F, x = ring("F", "x").gens()
     >>> differential_equation(F**2 - 1 + 4 * x)
-    [0, -2, 4*x - 1]
+    [0, 2, -4*x + 1]
     """
     size, one = degree(minimal, "F"), minimal.context().constant(1)
     tops, bottoms = [one], [one]
@@ -34,7 +35,8 @@ def differential_equation(minimal: Polynomial) -> list[Polynomial]:
         tops.append(top)
         bottoms.append(bottom)
         if weights := dependence([coefficients(each, "F", size) for each in tops]):
-            return primitive([weight * each for weight, each in zip(weights, bottoms, strict=True)])
+            equation = primitive([weight * each for weight, each in zip(weights, bottoms, strict=True)])
+            return [part * lowest_sign(equation[-1]) for part in equation]
         total = top.derivative("x") * scale + top.derivative("F") * slope
         top, bottom = _reduced(
             total * bottom - top * bottom.derivative("x") * scale, bottom**2 * scale, minimal

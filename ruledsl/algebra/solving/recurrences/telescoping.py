@@ -81,6 +81,7 @@ def telescope(summand: Sequence[Product], most_order: int) -> Telescoping | None
 
     The squares of a row of Pascal's triangle have (n+1) s(n+1) = (4n+2) s(n):
 
+    >>> from fractions import Fraction
     >>> from ruledsl.algebra.solving.recurrences.binomials import Binomial
     >>> entry = Binomial(Affine({N: 1}), Affine({J: 1}))
     >>> telescope([Product(Fraction(1), (entry, entry))], 2).weights

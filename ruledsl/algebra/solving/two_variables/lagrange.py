@@ -46,7 +46,8 @@ def binomial_sum(step: Ratio, series: Ratio, shift: int) -> BinomialSum | None:
     >>> from ruledsl.algebra.solving.exact.polynomials import ring
     >>> a, w, _ = ring("a", "w", "x").gens()
     >>> found = binomial_sum(ratio((1 + a) * (1 + w) * (a + w), a * w), ratio(w), 0)
-    >>> found.summand(), [int(found.term(n)) for n in range(1, 6)]
+    >>> found.equality()
+    Eq(a(n), Sum(binomial(n, j)*binomial(n, j + 1)**2, (j, 0, n))/n)
     """
     if len(series.denominator) > 1 or not series.depends_on("w"):
         return None

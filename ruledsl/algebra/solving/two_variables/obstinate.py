@@ -17,7 +17,7 @@ from ruledsl.algebra.solving.two_variables.orbit import RING, Chain, Head, chain
 from ruledsl.errors import UnsupportedError
 
 _A, _, _X = map(ratio, RING.gens())
-_MOST_POWERS = 10
+_MOST_POWERS = 6
 
 
 @frozen
@@ -146,6 +146,7 @@ def _order(section: Section) -> int:
 
 
 def _laurent(value: Ratio, step: Ratio) -> tuple[Ratio, int]:
-    """L and k >= 0 such that the value is x^k L. If it can be, L is a Laurent polynomial in a and w."""
-    multiples = ((value * step**shift, shift) for shift in range(_MOST_POWERS))
-    return next((pair for pair in multiples if len(pair[0].denominator) == 1), (value, 0))
+    """L and k such that the value is x^k L. L is a Laurent polynomial in a and w, or else is short."""
+    multiples = [(value * step**shift, shift) for shift in range(-1, _MOST_POWERS)]
+    laurent = (pair for pair in multiples[1:] if len(pair[0].denominator) == 1)
+    return next(laurent, min(multiples, key=lambda pair: len(pair[0].numerator) + len(pair[0].denominator)))

@@ -1,0 +1,38 @@
+"""`ruledsl solve` beside `ruledsl equation`, as whole processes: `python -m benchmarks.solving`."""
+
+import json
+import subprocess
+import sys
+import time
+
+MOST_SECONDS = 60
+PROVED = [
+    "catalan",
+    "motzkin",
+    "m-ary-trees-m4",
+    "marked-jumping-110",
+    "convex-permutominoes",
+    "baxter",
+    "semi",
+]
+GUESSED = ["twisted", "av1234"]
+
+
+def timed(command: str, rule: str) -> tuple[dict[str, object], float]:
+    started = time.perf_counter()
+    arguments = [sys.executable, "-m", "ruledsl", command, rule, "--format", "json"]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    return json.loads(done.stdout), time.perf_counter() - started
+
+
+def measure(rule: str) -> bool:
+    (_, compiling), (report, solving) = timed("equation", rule), timed("solve", rule)
+    how = "proved" if report["proved"] else "guessed"
+    print(
+        f"{rule:22}{report['kind']!s:19}{how:9}{solving:6.2f} s, {solving / compiling:.1f} times `equation`"
+    )
+    return solving < MOST_SECONDS and (rule in GUESSED or how == "proved")
+
+
+if __name__ == "__main__":
+    sys.exit(not all([measure(rule) for rule in PROVED + GUESSED]))  # noqa: C419
