@@ -15,6 +15,7 @@ from ruledsl.trees.counts import compare_counts, find_shift
 
 CLASS_SIZE = 8
 _RULE_LEVEL = 12
+_EARLY_LEVELS = 40
 
 
 @frozen
@@ -74,23 +75,15 @@ def compare(
         )
     names, sources = distinct(called), indexed(given)
     last = _usual_level(sources) if n is None else n
-    if by == "counts":
-        return _by_counts(names, sources, last, shift)
     starts = list(map(first_level, sources))
-    if last < starts[0]:
-        raise InputError(f"there is no level {last}: {names[0]} starts at level {starts[0]}")
-    aligning = tuple(start - starts[0] for start in starts)
-
-    def under(shifts: tuple[int, ...]) -> Comparison:
-        first = min(start - moved for start, moved in zip(starts, shifts, strict=True))
-        return METHODS[by](Comparison(by, names, first, last, None, shifts), sources)
-
-    outcome = under(aligning if shift is True else _fixed(shift, names))
-    if shift is False and any(aligning) and not outcome.agree:
-        if (aligned := under(aligning)).agree:
-            return _suggest(outcome, aligned)
-        return evolve(outcome, notes=("the roots are at different levels: add --shift to align them",))
-    return outcome
+    if by == "counts":
+        # Most differences are early, and should not wait for thousands of levels to be counted.
+        if shift is False and last > max(starts) + 2 * _EARLY_LEVELS:
+            early = _by_counts(names, sources, max(starts) + _EARLY_LEVELS, shift)
+            if not early.agree and not early.suggested_shifts:
+                return early
+        return _by_counts(names, sources, last, shift)
+    return _by_structure(by, names, sources, last, shift)
 
 
 def check(rule: Rule, *, n: int = CLASS_SIZE) -> list[FactCheck]:
@@ -128,6 +121,9 @@ def _by_counts(names: tuple[str, ...], sources: list[Counted], last: int, shift:
     found = [find_shift(sides[0].until(last), other) for other in sides[1:]]
     candidate = (0, *(moved or 0 for moved in found))
     if shift:
+        for place, source in enumerate(sources):
+            if isinstance(source, Rule) and candidate[place] > 0:
+                sides[place] = _terms(source, last + candidate[place])
         outcome = compare_counts(names, sides, candidate, last)
         return outcome if outcome.agree else evolve(outcome, notes=("no shift makes the sides agree",))
     outcome = compare_counts(names, sides, shifts, last)
@@ -137,6 +133,26 @@ def _by_counts(names: tuple[str, ...], sources: list[Counted], last: int, shift:
         and (moved := compare_counts(names, sides, candidate, last)).agree
     ):
         return _suggest(outcome, moved)
+    return outcome
+
+
+def _by_structure(
+    by: By, names: tuple[str, ...], sources: list[Counted], last: int, shift: bool | int
+) -> Comparison:
+    starts = list(map(first_level, sources))
+    if last < starts[0]:
+        raise InputError(f"there is no level {last}: {names[0]} starts at level {starts[0]}")
+    aligning = tuple(start - starts[0] for start in starts)
+
+    def under(shifts: tuple[int, ...]) -> Comparison:
+        first = min(start - moved for start, moved in zip(starts, shifts, strict=True))
+        return METHODS[by](Comparison(by, names, first, last, None, shifts), sources)
+
+    outcome = under(aligning if shift is True else _fixed(shift, names))
+    if shift is False and any(aligning) and not outcome.agree:
+        if (aligned := under(aligning)).agree:
+            return _suggest(outcome, aligned)
+        return evolve(outcome, notes=("the roots are at different levels: add --shift to align them",))
     return outcome
 
 

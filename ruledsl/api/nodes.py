@@ -63,8 +63,8 @@ def tree(rule: Rule, n: int, *, objects: bool | str = False) -> Tree:
     >>> import ruledsl
     >>> print(tree(ruledsl.load("catalan"), 2, objects=True))
     1 (1)
-    |-- 21 (2)
-    `-- 12 (1)
+    |-- 12 (1)
+    `-- 21 (2)
     """
     _check_level(rule, n)
     nodes = unfold(rule, n)
@@ -146,7 +146,7 @@ def biject(source: str, target: str, object: str | Sequence[int]) -> tuple[int, 
     """The object of the class `target` at the node where `source` has this one, in the tree that they share.
 
     >>> biject("Av(2-41-3)", "I(210,100)", "3142")
-    (0, 0, 1, 0)
+    (0, 0, 2, 0)
     """
     return bijection(source, target, object)[0]
 

@@ -45,7 +45,7 @@ def side_name(given: object, source: Counted) -> str:
         and (isinstance(source, Rule) or os.path.exists(given))
     ):
         return escaping.comment(os.fspath(given))
-    return escaping.comment(source.name or "rule") if isinstance(source, Rule) else "terms"
+    return escaping.comment(source.name or "the rule") if isinstance(source, Rule) else "the terms"
 
 
 def distinct(names: list[str]) -> tuple[str, ...]:

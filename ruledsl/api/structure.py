@@ -1,6 +1,7 @@
 """Comparisons that look inside the levels: by labels, by shape and by specialization."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -34,7 +35,7 @@ def by_labels(agreement: Comparison, sources: list[Counted]) -> Comparison:
 
 
 def by_shape(agreement: Comparison, sources: list[Counted]) -> Comparison:
-    one, *others = map(_forest, sources, agreement.sides, agreement.shifts)
+    one, *others = map(partial(_forest, agreement.first), sources, agreement.sides, agreement.shifts)
     outcome = agreement
     for other in others:
         last = outcome.last if outcome.first_difference is None else outcome.first_difference - 1
@@ -82,11 +83,11 @@ def _tables(rule: Rule, shift: int, last: int) -> dict[int, LabelTable]:
     return dict(enumerate(labels(rule, last + shift), rule.first_level - shift))
 
 
-def _forest(source: Counted, name: str, shift: int) -> Forest[Any]:
+def _forest(first: int, source: Counted, name: str, shift: int) -> Forest[Any]:
     if isinstance(source, Rule):
         return RuleForest(source, name, shift)
     if isinstance(source, ObjectClass):
-        forest = ClassForest(source)
+        forest = ClassForest(source, from_empty=first == shift == 0)
         forest.roots = [(root, copies, level - shift) for root, copies, level in forest.roots]
         return forest
     raise InputError(f"only rules and classes can be compared by shape, and {name} has no tree")

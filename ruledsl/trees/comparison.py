@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias
 
-from attrs import frozen
+from attrs import field, frozen
 
 from ruledsl.text import escaping
 from ruledsl.text.integers import decimal
@@ -59,7 +59,7 @@ class Comparison:
     first_difference: int | None
     shifts: tuple[int, ...]
     suggested_shifts: tuple[int, ...] | None = None
-    table: tuple[Row, ...] = ()
+    table: tuple[Row, ...] = field(default=(), repr=False)
     witness: Witness | None = None
     relabellings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

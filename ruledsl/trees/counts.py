@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ruledsl.errors import InputError
 from ruledsl.sequences.terms import Terms
-from ruledsl.trees.comparison import Comparison, Row, levels
+from ruledsl.trees.comparison import Comparison, Row
 
 _FARTHEST_SHIFT = 10
 _FEWEST_TERMS = 3  # for a shift to be believed
@@ -36,11 +36,9 @@ def compare_counts(
     # Agreement is claimed only where every side has terms, if there are such levels.
     if starts[-1] <= ends[0]:
         first, end = starts[-1], ends[0]
-    notes = [
-        f"{name} has only {levels(terms.offset, terms.last)}"
-        for name, terms in zip(names, moved, strict=True)
-        if terms.offset > starts[0] or terms.last < ends[-1]
-    ]
+    named = list(zip(names, moved, strict=True))
+    notes = [f"level {t.offset} is the first of {name}" for name, t in named if t.offset > starts[0]]
+    notes += [f"level {t.last} is the last of {name}" for name, t in named if t.last < ends[-1]]
     return Comparison("counts", names, first, end, None, shifts, notes=tuple(notes))
 
 

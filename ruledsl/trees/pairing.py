@@ -114,8 +114,10 @@ class Pairing:
             nodes = f"{self.left.describe(parent.left)} and {self.right.describe(parent.right)}"
             where = f"what grows from {nodes}, at level {parent.level}, differs"
         trees = f"the trees of {self.left.name} and {self.right.name}"
-        hint = "a class grows by a last entry, and only a tree of the same shape can carry its objects"
-        return Mismatch(f"{trees} do not match: {where} by level {level}", hint=hint)
+        hint = (
+            "a class grows by a last entry, and the trees must have one shape: see `ruledsl diff --by shape`"
+        )
+        return Mismatch(f"no pairing of {trees} was found:\n{where} by level {level}", hint=hint)
 
 
 def find_pairing(left: Forest[Any], right: Forest[Any], checked: int) -> Pairing:

@@ -37,7 +37,9 @@ class Shapes:
 
     def first_difference(self) -> int | None:
         """The least level such that the trees differ when they are cut below it."""
-        for cut in range(self.first, self.last + 1):
+        # Once the rounds have settled, a deeper cut shows nothing new.
+        lowest_root = max((level for graph in self.graphs for _, level in graph.roots), default=self.first)
+        for cut in range(self.first, min(self.last, lowest_root + len(self._rounds)) + 1):
             tops = [self._below(side, graph.roots, cut) for side, graph in enumerate(self.graphs)]
             if tops[0] != tops[1]:
                 return cut

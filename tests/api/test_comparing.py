@@ -16,7 +16,7 @@ def test_baxter_and_twisted_have_equal_counts_to_200_and_other_labels_at_level_3
 
 
 def test_semi_and_baxter_differ_at_level_4():
-    outcome = diff("semi", "baxter", n=20)
+    outcome = diff("semi", "baxter", n=10**6)
     assert (outcome.first_difference, outcome.suggested_shifts) == (4, None)
     assert (4, (23, 22)) in [(row.level, row.counts) for row in outcome.table]
 
@@ -36,6 +36,10 @@ def test_other_classes_have_the_semi_baxter_counts(text):
     assert (outcome.agree, outcome.last) == (True, 9)
 
 
+def test_a_late_difference_is_found():
+    assert diff("catalan", parse("(1); (k) -> (1..k+1), (1) if n == 90"), n=100).first_difference == 91
+
+
 def test_a_wrong_fact_is_told_from_a_right_one():
     rule = parse("terms: 1, 2, 5, 15\nclass: Av(123)\nclass: Av(1-23)\n(1); (k) -> (1..k+1)")
     assert [fact.comparison.first_difference for fact in check(rule)] == [4, None, 4]
@@ -50,7 +54,7 @@ def test_a_bad_class_fact_is_shown_in_its_rule():
 def test_agreement_is_claimed_only_as_far_as_the_terms_go():
     outcome = diff("catalan", CATALAN, "Av(231)", n=8)
     assert (outcome.agree, outcome.last) == (True, 6)
-    assert "terms has only levels 1 to 6" in str(outcome)
+    assert "level 6 is the last of the terms" in str(outcome)
 
 
 def test_a_short_side_does_not_hide_a_difference_between_the_others():

@@ -112,9 +112,9 @@ def test_objects_come_from_the_shape_of_the_tree_whatever_the_labels(rule, text)
 
 
 def test_equal_counts_are_not_enough():
-    with pytest.raises(UnsupportedError, match="do not match"):
+    with pytest.raises(UnsupportedError, match="no pairing"):
         sample(load("baxter"), 3, objects="Av(2-41-3, 3-41-2)")
-    with pytest.raises(UnsupportedError, match="do not match"):
+    with pytest.raises(UnsupportedError, match="no pairing"):
         biject("Av(2-41-3, 3-14-2)", "Av(2-41-3, 3-41-2)", "1")
 
 

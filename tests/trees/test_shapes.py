@@ -75,7 +75,12 @@ def test_a_difference_that_shows_only_deep_down_is_found():
     assert diff(one, other, n=100, by="shape").first_difference == 62
 
 
+def test_finite_rules_are_compared_to_any_depth():
+    assert diff(parse("(1); (1) -> (1)^2"), parse("(1); (k) -> (1)(2)"), n=10**12, by="shape").agree
+
+
 def test_a_class_has_a_shape_too():
+    assert diff(parse("root (0) at 0; (k) -> (0)^(n+1)"), "I()", n=5, by="shape").agree
     assert diff("semi", "Av(2-14-3)", "I(210,100)", n=6, by="shape").agree
     assert diff("baxter", "Av(2-41-3, 3-41-2)", n=6, by="shape").first_difference == 4
 

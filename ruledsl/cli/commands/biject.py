@@ -2,7 +2,6 @@
 
 import click
 
-from ruledsl.api.objects import bijection
 from ruledsl.cli.options import format_option
 from ruledsl.cli.output import emit, emit_json, note
 
@@ -22,6 +21,8 @@ def command(source: str, target: str, words: tuple[str, ...], form: str) -> None
       ruledsl biject 'Av(2-41-3)' 'Av(2-14-3)' 2143
       ruledsl biject 'I(210,100)' 'Av(2-41-3)' 0,0,1,3,1,3,2,7,3
     """
+    from ruledsl.api.objects import bijection
+
     image, checked = bijection(source, target, " ".join(words))
     if form == "json":
         emit_json({"image": image, "checked_to": checked})

@@ -2,9 +2,6 @@
 
 import click
 
-from ruledsl.api.comparing import CLASS_SIZE, check
-from ruledsl.api.parameters import Argument, read_all
-from ruledsl.api.reading import load
 from ruledsl.cli.commands.diff import report
 from ruledsl.cli.options import format_option, limit_option, set_option, text_option
 from ruledsl.cli.output import emit, emit_json
@@ -18,16 +15,14 @@ from ruledsl.errors import InputError
     "-n",
     "size",
     type=click.IntRange(min=1),
-    default=CLASS_SIZE,
     metavar="N",
-    show_default=True,
-    help="The largest size for brute force over a class. Terms are all checked.",
+    help="The largest size for brute force over a class. Terms are all checked.  [default: 8]",
 )
 @format_option("text", "json")
 @set_option
 @limit_option
 def command(
-    sources: tuple[str, ...], text: str | None, size: int, form: str, parameters: dict[str, int]
+    sources: tuple[str, ...], text: str | None, size: int | None, form: str, parameters: dict[str, int]
 ) -> None:
     """Check rules against their `terms:` and `class:` facts.
 
@@ -38,12 +33,16 @@ def command(
       ruledsl check semi
       ruledsl check catalan baxter mine.rule -n 9
     """
+    from ruledsl.api.comparing import CLASS_SIZE, check
+    from ruledsl.api.parameters import Argument, read_all
+    from ruledsl.api.reading import load
+
     arguments = [*map(Argument, sources), *([] if text is None else [Argument(text, inline=True)])]
     if not arguments:
         raise click.UsageError("give a rule: a file, a shipped rule's name, - for standard input, or -e TEXT")
     checks = []
     for name, rule in zip([*sources, "-e"], read_all(arguments, load, parameters), strict=False):
-        outcomes = check(rule, n=size)
+        outcomes = check(rule, n=size or CLASS_SIZE)
         checks += [(name, outcome) for outcome in outcomes]
         if form == "text":
             lines = list(map(str, outcomes)) or ["no terms: or class: fact to check"]

@@ -5,10 +5,6 @@ import re
 import attrs
 import click
 
-from ruledsl.api.comparing import compare
-from ruledsl.api.parameters import Argument, read_all
-from ruledsl.api.sides import side_name
-from ruledsl.api.sources import read_source
 from ruledsl.cli.options import format_option, limit_option, set_option
 from ruledsl.cli.output import emit, emit_json
 from ruledsl.text.integers import integer
@@ -96,6 +92,11 @@ def command(
       ruledsl diff baxter twisted --by shape
       ruledsl diff strong baxter semi --by specialization -n 10
     """
+    from ruledsl.api.comparing import compare
+    from ruledsl.api.parameters import Argument, read_all
+    from ruledsl.api.sides import side_name
+    from ruledsl.api.sources import read_source
+
     if len(sides) < 2:
         raise click.UsageError("give two sides or more: rules, classes, b-files or lists of terms")
     arguments = [Argument(side, isinstance(side, _Text)) for side in sides]

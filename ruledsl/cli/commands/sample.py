@@ -2,7 +2,6 @@
 
 import click
 
-from ruledsl.api.nodes import sample
 from ruledsl.cli.objects import objects_options
 from ruledsl.cli.options import format_option, output_option, rule_argument
 from ruledsl.cli.output import emit, emit_json, note
@@ -33,6 +32,8 @@ def command(
       ruledsl sample baxter -n 300 --objects
       ruledsl sample semi -n 20 --class 'I(210,100)'
     """
+    from ruledsl.api.nodes import sample
+
     if output not in (None, "-"):
         check_writable(str(output))
     nodes = sample(rule, level, count=count, seed=seed, objects=objects)

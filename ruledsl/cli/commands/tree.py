@@ -4,7 +4,6 @@ import os
 
 import click
 
-from ruledsl.api.nodes import tree
 from ruledsl.cli.objects import objects_options
 from ruledsl.cli.options import output_option, rule_argument
 from ruledsl.cli.output import emit, emit_json
@@ -34,6 +33,8 @@ def command(rule: Rule, last: int, objects: bool | str, form: str | None, output
       ruledsl tree semi -n 4 --objects -o semi.svg
       ruledsl tree semi -n 3 --class 'I(210,100)' --format tikz
     """
+    from ruledsl.api.nodes import tree
+
     ending = os.path.splitext(output or "")[1].lower()
     if form is None and ending in _UNDRAWN:
         raise click.UsageError(
