@@ -36,7 +36,7 @@ def fastest(task: Callable[[], object]) -> float:
 
 
 def inner_loop() -> None:
-    """One batch on one core. The peak is the same modular addition on values that never leave the registers."""
+    """One batch on one core. The peak is the same modular addition on values that stay in registers."""
     # Imported late, since a child process counts its parent's memory as its own.
     import ruledsl
     from ruledsl.engine.job import Job

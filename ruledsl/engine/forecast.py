@@ -9,7 +9,7 @@ _HUGE = 1e100
 
 def size_at(values: Sequence[float], step: int) -> float:
     """Continue a quantity that levels off, or grows as a power or an exponential of the step."""
-    values, known = list(accumulate(values, max)), len(values) - 1
+    values, known = list(accumulate((min(value, _HUGE) for value in values), max)), len(values) - 1
     if step <= known:
         return values[step]
     gap = known // 4

@@ -10,7 +10,7 @@ from ruledsl.limits import allowed
 
 _MIB = 2**20
 _SURELY_FREE = 128 * _MIB
-_BYTES_PER_TERM = 400
+_BYTES_PER_TERM = 1200
 _COPIES_OF_A_TERM = 7  # as residues, as an integer and as text
 
 

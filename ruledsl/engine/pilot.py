@@ -1,11 +1,16 @@
 """The interpreter, run with a record of how the tables grow."""
 
+import math
+from collections.abc import Iterator
+from itertools import groupby
+
 from ruledsl.engine import reference
 from ruledsl.model.growth import Growth
 from ruledsl.model.rule import LabelTable, Rule
 
 # A first look stops at any of these pairs of (levels, children): it should cost a few milliseconds.
 _ENOUGH = [(64, 0), (16, 4_000), (8, 30_000), (0, 400_000)]
+_ENOUGH_BITS = 100_000
 _SAMPLED_LABELS = 3
 
 
@@ -37,10 +42,24 @@ class Pilot:
 
     def look(self) -> None:
         """Run far enough to forecast the rest."""
-        while not self.finished and not any(
-            len(self.terms) > levels and sum(self.children) >= children for levels, children in _ENOUGH
-        ):
+        while not self.finished and not self._seen_enough():
             self.extents.append(_extents(self.advance()))
+
+    def _seen_enough(self) -> bool:
+        if self.terms and self.terms[-1].bit_length() > _ENOUGH_BITS:
+            return True
+        return any(
+            len(self.terms) > levels and sum(self.children) >= children for levels, children in _ENOUGH
+        )
+
+    def volumes(self) -> list[int]:
+        """Over the first look, the cells of the smallest boxes that hold each level."""
+        return [sum(map(math.prod, _sides(extents))) for extents in self.extents]
+
+
+def _sides(extents: dict[tuple[str, int], range]) -> Iterator[list[int]]:
+    for _, sides in groupby(extents.items(), key=lambda item: item[0][0]):
+        yield [min(side.stop - side.start, 2**64) for _, side in sides]
 
 
 def _extents(table: LabelTable) -> dict[tuple[str, int], range]:

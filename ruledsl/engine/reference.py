@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 from ruledsl.limits import allowed, exceeded
 from ruledsl.model.growth import Growth
@@ -14,7 +15,7 @@ def label_tables(rule: Rule, last: int) -> Iterator[LabelTable]:
 
 
 def grow(growth: Growth, last: int) -> Iterator[LabelTable]:
-    rule, most_labels = growth.rule, allowed("labels")
+    rule = growth.rule
     born: defaultdict[int, LabelTable] = defaultdict(lambda: defaultdict(int))
     for root in rule.roots:
         born[root.level][root.label] += root.multiplicity
@@ -24,6 +25,7 @@ def grow(growth: Growth, last: int) -> Iterator[LabelTable]:
         yield table
         if level == last:
             return
+        most_labels = allowed("labels") // _weight(table)
         for parent, nodes in table.items():
             for child, multiplicity, jump in growth.children(parent, level):
                 if level + jump <= last:
@@ -32,6 +34,11 @@ def grow(growth: Growth, last: int) -> Iterator[LabelTable]:
                     if len(target) > most_labels:
                         what = f"level {level + jump} has too many labels"
                         raise exceeded("labels", what, rule.productions[0].left.span)
+
+
+def _weight(table: LabelTable) -> int:
+    """A label of many digits counts against the limit as several."""
+    return 1 + sum(part.bit_length() for label in islice(reversed(table), 1) for part in label.parts) // 256
 
 
 def total(growth: Growth, table: LabelTable, level: int) -> int:

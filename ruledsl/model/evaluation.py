@@ -34,6 +34,10 @@ def evaluator(expression: Expression) -> Evaluator:
 
 def _operation(expression: Operation) -> Evaluator:
     operands = [evaluator(operand) for operand in expression.operands]
+    match expression:
+        case Operation("*", (Number(factor), _)) if abs(factor) < 2**10:
+            # Too slow a growth to be worth the check, and the commonest product by far.
+            return lambda scope: factor * operands[1](scope)
     if expression.operator == "and":
         return lambda scope: all(operand(scope) for operand in operands)
     if expression.operator == "or":

@@ -1,7 +1,6 @@
 """What a rule means: the children of a label, and whether a node is counted."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from ruledsl.errors import InputError, RuleError
@@ -54,10 +53,12 @@ class Growth:
             return self._remembered[parent]
         children: list[Child] = []
         self._steps_left = allowed("run")
-        with _blaming(parent, level):
+        try:
             for number, scope in self._applicable(parent, level):
                 for expand in self._expanders[number]:
                     expand(scope, children)
+        except RuleError as error:
+            raise _blamed(error, parent, level) from None
         if self.rule.keeps:
             children = [child for child in children if self.kept(child.label, level + child.jump)]
         if len(children) < self._room:
@@ -74,6 +75,8 @@ class Growth:
     def _applicable(self, parent: Label, level: int) -> list[tuple[int, Scope]]:
         productions = self.rule.productions
         matches = list(self._productions.matches(parent, level))
+        if len(matches) == 1:
+            return matches
         if not matches:
             nearest = next((p for p in productions if p.left.colour == parent.colour), productions[0])
             hint = f"if it has no children, add: {parent} -> none"
@@ -132,15 +135,12 @@ def _emitter(family: Family) -> Callable[[Scope, list[Child]], None]:
 
 
 def _selects(lines: Matcher, label: Label, level: int) -> bool:
-    with _blaming(label, level):
-        return next(lines.matches(label, level), None) is not None
-
-
-@contextmanager
-def _blaming(label: Label, level: int) -> Iterator[None]:
     try:
-        yield
+        return next(lines.matches(label, level), None) is not None
     except RuleError as error:
-        shown = str(label) if len(str(label)) < 80 else f"{str(label)[:70]}..."
-        message = f"for the label {shown} at level {level}, {error.message}"
-        raise type(error)(message, error.span, error.hint) from None
+        raise _blamed(error, label, level) from None
+
+
+def _blamed(error: RuleError, label: Label, level: int) -> RuleError:
+    shown = str(label) if len(str(label)) < 80 else f"{str(label)[:70]}..."
+    return type(error)(f"for the label {shown} at level {level}, {error.message}", error.span, error.hint)

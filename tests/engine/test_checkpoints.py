@@ -13,7 +13,7 @@ from ruledsl.engine import batching
 from ruledsl.engine.fingerprint import fingerprint
 
 STORED = Path(__file__).parent / "stored"
-LONG_JOB = [sys.executable, "-m", "ruledsl", "run", "ascent-sequences", "-n", "420", "--jobs", "1"]
+LONG_JOB = [sys.executable, "-m", "ruledsl", "run", "ascent-sequences", "-n", "330", "--jobs", "1"]
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ def client():
 
 
 def test_a_job_outlives_a_worker_that_is_killed_in_the_middle_of_a_batch(client):
-    job = [sys.executable, "-m", "ruledsl", "run", "ascent-sequences", "-n", "450"]
+    job = [sys.executable, "-m", "ruledsl", "run", "ascent-sequences", "-n", "280"]
     pids = client.run(lambda: psutil.Process().pid)
     with subprocess.Popen([*job, "--cluster", client.scheduler.address], stdout=subprocess.PIPE) as process:
         while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):

@@ -125,6 +125,18 @@ def test_a_job_that_cannot_fit_names_an_n_that_can(name):
             ruledsl.count(rule, largest + largest // 4, engine="native")
 
 
+def test_sparse_labels_stay_with_the_interpreter():
+    assert count_levels(ruledsl.parse("(1); (k) -> (4k), (4k+1)"), Request(last=14)).engine == "reference"
+
+
+@pytest.mark.parametrize(
+    ("children", "last", "name"), [("(k*k+1), (k*k+2)", 60, "labels"), ("(k+1)^(10^99999)", 10**5, "memory")]
+)
+def test_huge_numbers_count_against_the_limits(children, last, name):
+    with pytest.raises(LimitError, match=name):
+        ruledsl.count(ruledsl.parse(f"(1); (k) -> {children}"), last)
+
+
 @pytest.mark.parametrize("last", [10**12, 10**400])
 @pytest.mark.parametrize("engine", ["auto", "reference", "native"])
 def test_terms_that_cannot_be_held_are_refused(engine, last):

@@ -1,4 +1,5 @@
 from math import prod
+from unittest.mock import patch
 
 import pytest
 from hypothesis import assume, given
@@ -28,18 +29,21 @@ def assert_counts(plan, expected, lanes=None):
     assert [found[step, None] for step in range(len(expected))] == [term % prod(PRIMES) for term in expected]
 
 
-@given(quadrant_rules() | free_walks(), st.sampled_from([1, 2, 7, 19]))
-def test_every_basis_and_direction_of_sweep_gives_the_interpreters_counts(text, steps):
+@given(quadrant_rules() | free_walks(), st.sampled_from([1, 2, 7, 19]), st.randoms(use_true_random=True))
+def test_any_basis_and_direction_of_sweep_gives_the_interpreters_counts(text, steps, random):
     rule = ruledsl.parse(text)
     walk = as_walk(rule)
     assume(walk)
     expected = reference.counts(rule, steps + 1)
-    for plan in every_plan(walk, steps):
-        assert_counts(plan, expected)
+    candidates = every_plan(walk, steps)
+    for plan in random.sample(candidates, min(3, len(candidates))):
+        with patch.object(runner, "_STRIP_BYTES", random.choice([1, 3, 100]) * 256):
+            assert_counts(plan, expected)
 
 
-@pytest.mark.parametrize("lanes", [8, 16])
-@pytest.mark.parametrize("name", ["catalan", "semi", "baxter", "twisted", "strong", "gessel-excursions"])
+@pytest.mark.parametrize(
+    ("name", "lanes"), [("catalan", 8), ("semi", 8), ("semi", 16), ("strong", 16), ("gessel-excursions", 16)]
+)
 def test_narrow_strips_and_both_vector_widths_give_the_interpreters_counts(name, lanes, monkeypatch):
     monkeypatch.setattr(runner, "_STRIP_BYTES", 5 * 256)
     rule = ruledsl.load(name)

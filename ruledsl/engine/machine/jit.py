@@ -30,11 +30,11 @@ class Kernel:
         """Code that is tight as written skips the optimiser, whose time a short job would feel."""
         features = _host_features()
         target = binding.Target.from_triple(binding.get_process_triple())
-        machine = target.create_target_machine(binding.get_host_cpu_name(), features, opt=1, jit=True)
+        machine = target.create_target_machine(binding.get_host_cpu_name(), features, opt=2, jit=True)
         code.module.triple, code.module.data_layout = machine.triple, str(machine.target_data)
         module = binding.parse_assembly(str(code.module))
         module.verify()
-        tuning = binding.create_pipeline_tuning_options(speed_level=1)
+        tuning = binding.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
         builder = binding.create_pass_builder(machine, tuning)
         if optimise:

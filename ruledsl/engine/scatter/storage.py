@@ -27,7 +27,10 @@ class Storage:
             t: Buffer(slots(t, layout) * rows(plan, t.colour, layout) * RECORD_BYTES) for t in plan.tables
         }
         sizes = [entries(plan, number, layout) for number in range(len(plan.lookups))]
-        self._entries, self._known = [Cells(size, len(moduli)) for size in sizes], [Buffer(size) for size in sizes]
+        self._entries, self._known = (
+            [Cells(size, len(moduli)) for size in sizes],
+            [Buffer(size) for size in sizes],
+        )
         self._values = [evaluator(lookup.value) for lookup in plan.lookups]
         self._moduli, self._packed = moduli, packed(moduli)
         self.totals = Totals(plan.steps + 1, len(moduli))

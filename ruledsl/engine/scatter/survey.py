@@ -45,8 +45,7 @@ def first_layout(plan: ScatterPlan, pilot: Pilot, steps: int, hopeful: bool = Fa
 
 
 def _reach(distances: list[int], steps: int) -> int:
-    largest = 2**200  # as a float; labels that are anywhere near it are refused
-    return int(size_at([min(distance, largest) for distance in distances], steps + 1) * _SPARE + 0.9)
+    return int(size_at(distances, steps + 1) * _SPARE + 0.9)
 
 
 def _largest_constant(pilot: Pilot) -> int:

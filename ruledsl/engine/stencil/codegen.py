@@ -34,7 +34,9 @@ class _Bands:
         code, band, (down, across) = self.code, self.band, self.band.circuit.lag
         first, last = self._columns(self.plan.visited, step, number, left, right)
         with code.when(first.compare("<=", last)):
-            memory = code.argument("lines") + (step - code.argument("first step")) * code.argument("level's lines")
+            memory = code.argument("lines") + (step - code.argument("first step")) * code.argument(
+                "level's lines"
+            )
             top, shift = number * band.height - step * down, step * across
             with self._registers(memory, number) as queues:
                 self._stream(top, shift, first, last, self._lines(memory, number), queues)
@@ -100,7 +102,13 @@ class _Bands:
         return addresses
 
     def _stream(
-        self, top: Int, shift: Int, first: Int, last: Int, lines: dict[Signal, Int], queues: dict[Signal, list[Value]]
+        self,
+        top: Int,
+        shift: Int,
+        first: Int,
+        last: Int,
+        lines: dict[Signal, Int],
+        queues: dict[Signal, list[Value]],
     ) -> None:
         code, lanes, builder, band = self.code, self.lanes, self.code.builder, self.band
         rows, (down, across) = range(band.height), band.circuit.lag

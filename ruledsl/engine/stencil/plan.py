@@ -108,10 +108,12 @@ def plans(walk: Walk, steps: int) -> Iterator[StencilPlan]:
     if max(map(abs, numbers)) > _FURTHEST or max(abs(x) for move in moves for x in move) > _LONGEST_STEP:
         return
     fields = sums(walk)
-    if not steps or fields is None or None in (extent(everywhere, (1, 0)), extent(everywhere, (0, 1))):
+    if not steps or fields is None or not _live_roots(walk, edges, steps):
+        return
+    if None in (extent(everywhere, (1, 0)), extent(everywhere, (0, 1))):
         return
     for rows in _ROWS:
-        wired = [wiring for axes in _sweeps_along(rows) if (wiring := _slanted(fields, axes))]
+        wired = [option for axes in _sweeps_along(rows) if (option := _slanted(fields, axes))]
         if wired:
             wiring, axes = min(wired, key=lambda option: Band(option[0], max(_HEIGHTS)).cycles())
             yield from (_plan(walk, steps, edges, Band(wiring, height), axes) for height in _HEIGHTS)
@@ -119,7 +121,11 @@ def plans(walk: Walk, steps: int) -> Iterator[StencilPlan]:
 
 def _sweeps_along(rows: Point) -> list[Axes]:
     columns = (0, 1) if rows[0] else (1, 0)
-    return [Axes(first, second) for first in (rows, minus(ORIGIN, rows)) for second in (columns, minus(ORIGIN, columns))]
+    return [
+        Axes(first, second)
+        for first in (rows, minus(ORIGIN, rows))
+        for second in (columns, minus(ORIGIN, columns))
+    ]
 
 
 def _slanted(fields: list[Sum], axes: Axes) -> tuple[Circuit, Axes] | None:
@@ -132,16 +138,19 @@ def _slanted(fields: list[Sum], axes: Axes) -> tuple[Circuit, Axes] | None:
 
 def _plan(walk: Walk, steps: int, edges: list[Edge], rows: Band, axes: Axes) -> StencilPlan:
     live = tuple(edge._replace(normal=axes.normal(edge.normal)) for edge in edges)
-    roots = [(axes.point(root), value) for root, value in walk.roots.items()]
-    first_level = [edge.at(0, steps) for edge in live]
     return StencilPlan(
         steps,
-        tuple(root for root in roots if all(dot(normal, root[0]) <= bound for normal, bound in first_level)),
+        tuple((axes.point(root), walk.roots[root]) for root in _live_roots(walk, edges, steps)),
         rows,
         live,
         tuple(rows.edge(edge._replace(bound=edge.bound + _margin(edge, rows.circuit))) for edge in live),
         tuple(HalfPlane(axes.normal(normal), bound) for normal, bound in walk.counted),
     )
+
+
+def _live_roots(walk: Walk, edges: list[Edge], steps: int) -> list[Point]:
+    planes = [edge.at(0, steps) for edge in edges]
+    return [root for root in walk.roots if all(dot(normal, root) <= bound for normal, bound in planes)]
 
 
 def _margin(edge: Edge, wiring: Circuit) -> int:

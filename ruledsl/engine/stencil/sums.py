@@ -33,7 +33,7 @@ Pair: TypeAlias = tuple[int, Term]  # a field at offset 0 with sign 1, and a sec
 
 
 def sums(walk: Walk) -> list[Sum] | None:
-    """Fields that each use only earlier ones; the last is the next level. None if there are too many terms."""
+    """Fields that use only earlier ones; the last is the next level. None if there are too many terms."""
     forms = [walk.steps]
     if ORIGIN in walk.steps:
         forms += [_absorbed(walk.steps, ray) for ray in walk.rays()]
