@@ -68,7 +68,7 @@ def _latex_character(character: str) -> str:
         return _LATEX_SPECIALS.get(character, character)
     if character in LATEX_LETTERS:
         return rf"\ensuremath{{\{LATEX_LETTERS[character]}}}"
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return rf"\{_ACCENTS[accents[0]]}{{{letter}}}"
     return _TEXT_SYMBOLS.get(character, f"{{[U+{ord(character):04X}]}}")
