@@ -3,9 +3,10 @@
 from hypothesis import event, given
 from hypothesis import strategies as st
 
-from ruledsl import InputError, UnsupportedError, equation, parse
+from ruledsl import UnsupportedError, equation, parse
 from ruledsl.engine.reference import counts
 from tests.algebra.readback import series
+from tests.strategies import rule_texts
 
 LEVELS = 4
 
@@ -74,13 +75,9 @@ def rules(draw):
     return "\n".join(lines)
 
 
-@given(rules())
+@given(rules() | rule_texts(most_parts=2))
 def test_an_equation_that_is_printed_gives_the_counts(text):
-    try:
-        rule = parse(text)
-    except InputError:
-        event("not a rule")
-        return
+    rule = parse(text)
     try:
         printed = equation(rule).show(format="sympy")
     except UnsupportedError as error:
@@ -89,4 +86,5 @@ def test_an_equation_that_is_printed_gives_the_counts(text):
         event(error.message[:70])
         return
     event("compiled")
-    assert series(printed, 1, LEVELS) == counts(rule, LEVELS), printed
+    last = rule.first_level + LEVELS - 1
+    assert series(printed, rule.first_level, last) == counts(rule, last), printed
