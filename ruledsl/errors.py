@@ -69,6 +69,12 @@ class InputError(RuleError):
     """The input is wrong, or can be read in more than one way."""
 
 
+class UnknownParameterError(InputError):
+    """A value was given for a parameter that the rule does not have."""
+
+    parameter = ""
+
+
 class UnsupportedError(RuleError):
     """The input is valid, but this method cannot treat it."""
 

@@ -2,9 +2,9 @@
 
 from attrs import evolve, frozen
 
-from ruledsl.api.sides import distinct, first_level, indexed, read_side, side_name
-from ruledsl.api.sources import Counted, Sequential, terms_of
-from ruledsl.api.structure import METHODS
+from ruledsl.api.sides import distinct, first_level, indexed, side_name
+from ruledsl.api.sources import Counted, Sequential, as_counted, terms_of
+from ruledsl.api.structure import METHODS, compare_structure
 from ruledsl.classes.patterns import ObjectClass, parse_class
 from ruledsl.errors import InputError
 from ruledsl.model.rule import Rule
@@ -59,7 +59,7 @@ def diff(
     >>> diff("baxter", "twisted", n=5, by="labels").first_difference
     3
     """
-    sources = list(map(read_side, sides))
+    sources = list(map(as_counted, sides))
     return compare(list(map(side_name, sides, sources)), sources, n=n, by=by, shift=shift)
 
 
@@ -146,7 +146,7 @@ def _by_structure(
 
     def under(shifts: tuple[int, ...]) -> Comparison:
         first = min(start - moved for start, moved in zip(starts, shifts, strict=True))
-        return METHODS[by](Comparison(by, names, first, last, None, shifts), sources)
+        return compare_structure(Comparison(by, names, first, last, None, shifts), sources)
 
     outcome = under(aligning if shift is True else _fixed(shift, names))
     if shift is False and any(aligning) and not outcome.agree:

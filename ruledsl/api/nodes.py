@@ -7,6 +7,7 @@ from random import Random
 from attrs import evolve, field, frozen
 
 from ruledsl.api.objects import bijection, rule_pairing
+from ruledsl.engine.pilot import Pilot
 from ruledsl.errors import InputError
 from ruledsl.model.rule import Label, Rule
 from ruledsl.text.integers import decimal
@@ -164,6 +165,9 @@ def _forest(rule: Rule) -> RuleForest:
 @lru_cache(maxsize=1)
 def _ranking(rule: Rule, n: int) -> Ranking:
     _check_level(rule, n)
+    pilot = Pilot(rule, n)
+    pilot.look()
+    pilot.check_labels(pilot.steps)
     return Ranking(_forest(rule), n)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from ruledsl.api.reading import parse
-from ruledsl.errors import InputError
+from ruledsl.errors import InputError, UnknownParameterError
 from ruledsl.model.rule import Rule
 
 Read = TypeVar("Read")
@@ -41,8 +41,7 @@ def _read_one(
     while True:
         try:
             return (parse if inline else read)(text, parameters=parameters), parameters
-        except InputError as error:
-            unknown = error.message.removeprefix("the rule has no parameter called ")
-            if once_only or unknown not in parameters:
+        except UnknownParameterError as error:
+            if once_only:
                 raise
-            del parameters[unknown]
+            del parameters[error.parameter]

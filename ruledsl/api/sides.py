@@ -1,25 +1,12 @@
 """The sides of a comparison: what each one is, where it starts, and what to call it."""
 
 import os
-from operator import index
 
-from ruledsl.api.sources import Counted, Sequential, read_source
+from ruledsl.api.sources import Counted
 from ruledsl.classes.patterns import ObjectClass
-from ruledsl.errors import InputError
 from ruledsl.model.rule import Rule
 from ruledsl.sequences.terms import Terms
 from ruledsl.text import escaping
-
-
-def read_side(side: Sequential) -> Counted:
-    if isinstance(side, Rule | ObjectClass | Terms):
-        return side
-    if isinstance(side, str | os.PathLike):
-        return read_source(os.fspath(side))
-    try:
-        return Terms(1, tuple(map(index, side)), indexed=False)
-    except TypeError:
-        raise InputError("a side is a rule, a class, a file or a list of integers") from None
 
 
 def first_level(source: Counted) -> int:

@@ -67,7 +67,7 @@ def terms_of(source: Counted, last: int) -> Terms:
 
 def gather(source: Sequential, last: int | None, offset: int | None) -> Terms:
     """The terms to work from. With no `last`: all those of a list, or the levels that are quick to count."""
-    counted = _counted(source)
+    counted = as_counted(source)
     if offset is not None:
         if not isinstance(counted, Terms) or counted.indexed:
             raise InputError("only a bare list of terms takes an offset: this source numbers its own terms")
@@ -81,7 +81,7 @@ def gather(source: Sequential, last: int | None, offset: int | None) -> Terms:
     return terms
 
 
-def _counted(source: Sequential) -> Counted:
+def as_counted(source: Sequential) -> Counted:
     if isinstance(source, Counted):
         return source
     if isinstance(source, str | os.PathLike):
@@ -89,7 +89,7 @@ def _counted(source: Sequential) -> Counted:
     try:
         return Terms(1, [index(term) for term in source], indexed=False)
     except TypeError:
-        raise InputError("give a rule, the name of a file, or a list of integers") from None
+        raise InputError("give a rule, a class, the name of a file, or a list of integers") from None
 
 
 def _quick_terms(source: Rule | ObjectClass) -> Terms:

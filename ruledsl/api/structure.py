@@ -11,7 +11,8 @@ from ruledsl.api.counting import labels
 from ruledsl.api.objects import ClassForest
 from ruledsl.api.sources import Counted
 from ruledsl.classes.patterns import ObjectClass
-from ruledsl.errors import InputError
+from ruledsl.engine.pilot import Pilot
+from ruledsl.errors import InputError, LimitError
 from ruledsl.model.rule import LabelTable, Rule
 from ruledsl.trees.comparison import Comparison, Row
 from ruledsl.trees.forest import Forest, RuleForest, doubling
@@ -68,6 +69,29 @@ METHODS: dict[str, Callable[[Comparison, list[Counted]], Comparison]] = {
     "shape": by_shape,
     "specialization": by_specialization,
 }
+
+
+def compare_structure(agreement: Comparison, sources: list[Counted]) -> Comparison:
+    """Where the last level is far out of reach, a difference in the first levels is still an answer."""
+    method = METHODS[agreement.by]
+    for source, shift in zip(sources, agreement.shifts, strict=True):
+        if (
+            isinstance(source, Rule)
+            and agreement.by != "labels"
+            and agreement.last + shift > source.first_level
+        ):
+            pilot = Pilot(source, agreement.last + shift)
+            pilot.look()
+            try:
+                pilot.check_labels(pilot.steps)
+            except LimitError:
+                early = method(
+                    evolve(agreement, last=source.first_level + len(pilot.terms) - 1 - shift), sources
+                )
+                if early.agree:
+                    raise
+                return early
+    return method(agreement, sources)
 
 
 def _rules(agreement: Comparison, sources: list[Counted]) -> list[Rule]:

@@ -10,7 +10,7 @@ from ruledsl.engine.pilot import Pilot
 from ruledsl.engine.request import Counts, Request
 from ruledsl.engine.residues import batches_for
 from ruledsl.errors import InputError, LimitError, UnsupportedError
-from ruledsl.limits import allowed, exceeded
+from ruledsl.limits import allowed
 from ruledsl.model.growth import uses_level
 from ruledsl.model.rule import Rule
 
@@ -79,7 +79,8 @@ def _count(pilot: Pilot, request: Request) -> Counts:
             _check_memory(pilot)
             work = _summed(pilot.children, 0, pilot.steps) + 1
             done = sum(pilot.children)
-        _check_labels(pilot)
+        if 8 * pilot.labels[-1] > allowed("labels"):  # the last levels before the limit are the slow ones
+            pilot.check_labels(min(pilot.steps, 2 * len(pilot.labels)))
         pilot.advance()
         done += pilot.children[-1]
         request.progress(min(1, done / work))
@@ -98,14 +99,6 @@ def _check_memory(pilot: Pilot) -> None:
 
     if needed(pilot.steps) > room(needed(pilot.steps)):
         raise too_large(needed(pilot.steps), largest_level(pilot, needed))
-
-
-def _check_labels(pilot: Pilot) -> None:
-    """Refuse a little before the interpreter would, since its last levels are the slow ones."""
-    most, soon = allowed("labels"), min(pilot.steps, 2 * len(pilot.labels))
-    if 8 * pilot.labels[-1] > most and size_at(pilot.labels, soon) > 8 * most:
-        what = f"level {pilot.rule.first_level + soon} would have too many labels"
-        raise exceeded("labels", what, pilot.rule.productions[0].left.span)
 
 
 def _summed(values: list[int], first: int, last: int) -> float:

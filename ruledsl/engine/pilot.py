@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ruledsl.engine import reference
+from ruledsl.engine.forecast import size_at
+from ruledsl.limits import allowed, exceeded
 from ruledsl.model.growth import Growth
 from ruledsl.model.rule import LabelTable, Rule
 
@@ -51,6 +53,12 @@ class Pilot:
         return any(
             len(self.terms) > levels and sum(self.children) >= children for levels, children in _ENOUGH
         )
+
+    def check_labels(self, step: int) -> None:
+        """Refuse if the labels are forecast to be far past their limit by this step."""
+        if size_at(self.labels, step) > 8 * allowed("labels"):
+            what = f"level {self.rule.first_level + step} would have too many labels"
+            raise exceeded("labels", what, self.rule.productions[0].left.span)
 
     def volumes(self) -> list[int]:
         """Over the first look, the cells of the smallest boxes that hold each level."""

@@ -1,13 +1,13 @@
-"""Proofs about systems of affine inequalities over the integers. A form f stands for f >= 0."""
+"""Conditions as systems of affine inequalities over the integers. A form f stands for f >= 0."""
 
 from collections.abc import Iterable
 from itertools import product
 from math import gcd, prod
 
 from ruledsl.model.affine import Affine, affine
+from ruledsl.model.bounds import empty
 from ruledsl.model.expressions import Expression, Operation
 
-_MOST_INEQUALITIES = 2000
 _MOST_CASES = 64
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">", "and": "or", "or": "and"}
 
@@ -22,30 +22,9 @@ def negate(form: Affine) -> Affine:
     return -form - 1
 
 
-def impossible(system: Iterable[Affine]) -> bool:
-    """Whether Fourier-Motzkin elimination proves that no integers satisfy the system.
-
-    False means only that no proof was found.
-    """
-    forms = {tighten(form) for form in system}
-    while len(forms) <= _MOST_INEQUALITIES:
-        if any(not form.terms and form.constant < 0 for form in forms):
-            return True
-        # Ties break by name, since rounding makes the outcome depend on the order of elimination.
-        atoms = sorted({atom for form in forms for atom in form.terms}, key=repr)
-        if not atoms:
-            break
-        atom = min(atoms, key=lambda a: sum(f[a] > 0 for f in forms) * sum(f[a] < 0 for f in forms))
-        below = [form for form in forms if form[atom] > 0]
-        above = [form for form in forms if form[atom] < 0]
-        forms = {form for form in forms if not form[atom]}
-        forms |= {tighten(low * -high[atom] + high * low[atom]) for low in below for high in above}
-    return False
-
-
 def implies(system: Iterable[Affine], claim: Affine) -> bool:
-    """Whether the claim is proved from the system."""
-    return impossible([*system, negate(claim)])
+    """Whether the claim is proved from the system. False means only that no proof was found."""
+    return empty([*system, negate(claim)])
 
 
 def cases(condition: Expression, holds: bool = True) -> list[list[Affine]] | None:

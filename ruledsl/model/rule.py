@@ -17,7 +17,11 @@ class Label(NamedTuple):
     parts: tuple[int, ...]
 
     def __str__(self) -> str:
-        return f"{self.colour}({','.join(map(decimal, self.parts))})"
+        parts = f"({','.join(map(decimal, self.parts))})"
+        # 1(3) would read as a product.
+        return (
+            self.colour + parts if self.colour[:1].isalpha() or not self.colour else f"{parts}_{self.colour}"
+        )
 
 
 LabelTable: TypeAlias = dict[Label, int]

@@ -6,7 +6,7 @@ A parameter stays a `Name` until `Constants.settle`, so that its value cannot tu
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from ruledsl.errors import InputError, Span
+from ruledsl.errors import InputError, Span, UnknownParameterError
 from ruledsl.limits import allowed, exceeded
 from ruledsl.model.expressions import LEVEL, Expression, Name, Number, Operation
 from ruledsl.syntax.ast import Apply, Formula, Integer, Let, Word
@@ -76,7 +76,9 @@ class Definitions:
                 hint = (
                     f"its parameters are: {', '.join(parameters)}" if parameters else "it has no `let m = 2`"
                 )
-                raise InputError(f"the rule has no parameter called {name}", hint=hint)
+                error = UnknownParameterError(f"the rule has no parameter called {name}", hint=hint)
+                error.parameter = name
+                raise error
             if isinstance(value, bool) or not hasattr(value, "__index__"):
                 raise InputError(f"the parameter {name} must be an integer, not {value!r}")
 

@@ -1,5 +1,6 @@
 import pytest
 
+import ruledsl
 from ruledsl import InputError, check, diff, load, parse
 
 CATALAN = [1, 2, 5, 14, 42, 132]
@@ -111,3 +112,10 @@ def test_long_numbers_are_cut_only_if_they_still_differ():
 def test_a_side_without_the_structure_asked_for_is_refused(by, side):
     with pytest.raises(InputError, match="only rules"):
         diff("catalan", side, by=by)
+
+
+@pytest.mark.parametrize("by", ["shape", "specialization"])
+def test_a_level_far_out_of_reach_is_refused_unless_the_trees_differ_early(by):
+    with pytest.raises(ruledsl.LimitError, match="would have too many labels"):
+        ruledsl.diff("tournament-sequences", "tournament-sequences", n=40, by=by)
+    assert ruledsl.diff("tournament-sequences", "bell", n=40, by=by).first_difference == 3

@@ -32,6 +32,13 @@ def test_labels_come_in_order_in_every_format(cli, engine):
     assert json.loads(run("json"))["labels"][0] == [{"colour": "", "parts": [1, 1], "count": 1}]
 
 
+def test_a_colour_that_is_a_number_prints_after_its_label(cli):
+    assert (
+        cli("run", "-e", "(3)_1; (k)_1 -> a(k); a(k) -> none", "-n", 2, "--labels").stdout
+        == "1 (3)_1 1\n2 a(3) 1\n"
+    )
+
+
 def test_a_rule_can_come_from_an_option_or_standard_input(cli):
     text = "let m = 2\n(1)\n(k) -> (1..k+m-1)"
     assert cli("run", "-e", text, "-n", 4, "--format", "list").stdout == "1, 2, 5, 14\n"

@@ -11,6 +11,7 @@ from tests.engine.generated import outcome, piecewise_rules, referee
 
 @given(piecewise_rules())
 def test_counts_and_labels_equal_the_interpreters(text):
+    assume(outcome(lambda: ruledsl.parse(text)) is not InputError)  # a constant such as 2^(-1)
     with ruledsl.limit(labels=1500, run=300, memory=2000):
         rule, last, expected = referee(text, 5)
         assume(expected is not LimitError)

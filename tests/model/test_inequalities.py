@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from ruledsl.model.affine import Affine, affine
 from ruledsl.model.evaluation import evaluate
 from ruledsl.model.expressions import Name, operation
-from ruledsl.model.inequalities import cases, implies, impossible
+from ruledsl.model.inequalities import cases, implies
 
 H, K = Name("h"), Name("k")
 POINTS = [{"h": h, "k": k} for h, k in product(range(-6, 7), repeat=2)]
@@ -37,14 +37,15 @@ def test_a_form_reads_back_from_its_expression(form):
     assert affine(form.expression()) == form
 
 
-@given(st.lists(forms, max_size=5))
-def test_a_system_with_a_solution_is_never_called_impossible(system):
-    assert not (impossible(system) and any(satisfied(system, point) for point in POINTS))
+@given(st.lists(forms, max_size=5), forms)
+def test_a_claim_with_a_counterexample_is_never_proved(system, claim):
+    refuted = any(satisfied(system, point) and not satisfied([claim], point) for point in POINTS)
+    assert not (refuted and implies(system, claim))
 
 
 def test_proofs_use_that_the_unknowns_are_integers():
     h, k = Affine({H: 1}), Affine({K: 1})
-    assert impossible([h * 2 - 1, h * -2 + 1])
+    assert implies([h * 2 - 1], h - 1)
     assert implies([h - 1, k - h], h + k - 2)
     assert not implies([h - 1, k - h], h + k - 3)
 

@@ -17,6 +17,7 @@ from ruledsl.engine.scatter.pieces import NotAffine, along, pieces, quotient, re
 from ruledsl.engine.scatter.plan import Deposit, Table
 from ruledsl.engine.scatter.words import cannot_fail, degree, is_polynomial
 from ruledsl.model.affine import Affine, affine
+from ruledsl.model.bounds import empty
 from ruledsl.model.expressions import (
     ONE,
     ZERO,
@@ -28,7 +29,7 @@ from ruledsl.model.expressions import (
     substitute,
     variables,
 )
-from ruledsl.model.inequalities import cases, impossible
+from ruledsl.model.inequalities import cases
 from ruledsl.model.rule import Clause, For, If
 
 _MOST_DEPOSITS = 120
@@ -85,7 +86,7 @@ def _ends(body: Deposit, loop: For) -> Iterator[Deposit]:
             raise NotAffine
         for system in systems:
             bounds = [*system, affine(last) - affine(position)]
-            if not impossible(bounds):
+            if not empty(bounds):
                 yield from _clipped(evolve(piece, clauses=()), position, bounds)
 
 
