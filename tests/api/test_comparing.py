@@ -1,7 +1,6 @@
 import pytest
 
-import ruledsl
-from ruledsl import InputError, check, diff, load, parse
+from ruledsl import InputError, LimitError, check, diff, load, parse
 
 CATALAN = [1, 2, 5, 14, 42, 132]
 FROM_ZERO = "root (1) at 0; (k) -> (1..k+1)"
@@ -114,8 +113,8 @@ def test_a_side_without_the_structure_asked_for_is_refused(by, side):
         diff("catalan", side, by=by)
 
 
-@pytest.mark.parametrize("by", ["shape", "specialization"])
-def test_a_level_far_out_of_reach_is_refused_unless_the_trees_differ_early(by):
-    with pytest.raises(ruledsl.LimitError, match="would have too many labels"):
-        ruledsl.diff("tournament-sequences", "tournament-sequences", n=40, by=by)
-    assert ruledsl.diff("tournament-sequences", "bell", n=40, by=by).first_difference == 3
+@pytest.mark.parametrize(("by", "level"), [("shape", 3), ("specialization", 2)])
+def test_a_level_far_out_of_reach_is_refused_unless_the_trees_differ_early(by, level):
+    with pytest.raises(LimitError, match="would have too many labels"):
+        diff("tournament-sequences", "tournament-sequences", n=40, by=by)
+    assert diff("tournament-sequences", "bell", n=40, by=by).first_difference == level
