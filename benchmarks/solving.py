@@ -6,16 +6,7 @@ import sys
 import time
 
 MOST_SECONDS = 60
-PROVED = [
-    "catalan",
-    "motzkin",
-    "m-ary-trees-m4",
-    "marked-jumping-110",
-    "convex-permutominoes",
-    "baxter",
-    "semi",
-]
-GUESSED = ["twisted", "av1234"]
+RULES = ["catalan", "m-ary-trees-m4", "convex-permutominoes", "semi", "baxter", "twisted", "av1234"]
 
 
 def timed(command: str, rule: str) -> tuple[dict[str, object], float]:
@@ -31,8 +22,8 @@ def measure(rule: str) -> bool:
     print(
         f"{rule:22}{report['kind']!s:19}{how:9}{solving:6.2f} s, {solving / compiling:.1f} times `equation`"
     )
-    return solving < MOST_SECONDS and (rule in GUESSED or how == "proved")
+    return solving < MOST_SECONDS and how == "proved"
 
 
 if __name__ == "__main__":
-    sys.exit(not all([measure(rule) for rule in PROVED + GUESSED]))  # noqa: C419
+    sys.exit(not all([measure(rule) for rule in RULES]))  # noqa: C419

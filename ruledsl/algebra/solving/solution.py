@@ -23,8 +23,8 @@ class Solution:
     `series`. Otherwise F(x) is the coefficient of a^0 in `part`, a function of a, x and the series W that
     `root` defines. Then `formula` may give the terms as a sum of binomials, from n = `formula_start` on; if
     it gives only a(2n) or the like, the terms between those are 0. `certificate` is the G(n, j) by which
-    Zeilberger's algorithm telescopes the summand. Each result was also checked against the counts, up to the
-    level `checked`.
+    Zeilberger's algorithm telescopes the summand, or the pair (G1, G2) of a constant term's telescoping.
+    Each result was also checked against the counts, up to the level `checked`.
     """
 
     kind: Literal["rational", "algebraic", "non-negative part"]

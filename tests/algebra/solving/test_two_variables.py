@@ -4,13 +4,12 @@ import pytest
 import sympy
 
 import ruledsl
-from tests.algebra.solving.referee import a, breaks, j, n, non_negative_part, solved, terms_of, value
+from tests.algebra.solving.referee import W, a, breaks, j, n, non_negative_part, solved, terms_of, value
 
 SEMI = "(n+3)(n+4) a(n) = (11n^2+11n-6) a(n-1) + (n-3)(n-2) a(n-2)"
 BAXTER = "(n+2)(n+3) a(n) = (7n^2+7n-2) a(n-1) + 8(n-2)(n-1) a(n-2)"
 EXCURSIONS = "root (0,0) at 0; (i,j) -> {}; keep (i,j) if i >= 0 and j >= 0; count (0,0)"
 SIMPLE = EXCURSIONS.format("(i+1,j), (i-1,j), (i,j+1), (i,j-1)")
-KING = EXCURSIONS.format("(i+s,j+t) for s in -1..1 for t in -1..1 if s != 0 or t != 0")
 WITH_SUMS = [
     "semi",
     "baxter",
@@ -21,6 +20,7 @@ WITH_SUMS = [
     SIMPLE,
     SIMPLE.replace("count (0,0)", "count (1,0)"),
     EXCURSIONS.format("(i+1,j), (i-1,j+1), (i,j-1)"),
+    EXCURSIONS.format("(i+1,j+1), (i-1,j+1), (i,j+1), (i,j-1), (i,j)"),
 ]
 
 
@@ -85,11 +85,31 @@ def test_the_certificate_telescopes_the_summand_with_no_boundary_term():
     ("source", "recurrence"),
     [("twisted", BAXTER), ("av1234", "(n+2)^2 a(n) = (10n^2+2n-3) a(n-1) - 9(n-1)^2 a(n-2)")],
 )
-def test_without_a_sum_the_recurrence_is_only_guessed(source, recurrence):
-    _, solution = solved(source)
-    assert (solution.kind, solution.formula, solution.proved) == ("non-negative part", None, False)
+def test_without_a_sum_a_constant_term_proves_the_recurrence(source, recurrence):
+    rule, solution = solved(source)
+    assert (solution.kind, solution.formula, solution.proved) == ("non-negative part", None, True)
     assert str(solution.recurrence) == recurrence
-    assert "It is not proved" in solution.show()
+    assert breaks(solution.recurrence, terms_of(rule, 50)) == []
+
+
+def test_the_certificate_of_a_constant_term_makes_a_divergence_of_the_recurrence():
+    _, solution = solved("twisted")
+    w, m = sympy.Symbol("w"), 7
+    q = (w * sympy.Symbol("x") / solution.root.rhs.subs(W, w)) ** -1
+    h = w * solution.part.subs(W, w).diff(w)
+    first, second = (each.subs(n, m) * q ** (m + 1) for each in solution.certificate)
+    divergence = a * first.diff(a) + w * second.diff(w)
+    # The Baxter recurrence at n + 3, for the constant terms n a(n).
+    p = [sympy.sympify(text).subs(n, m + 3) for text in solution.recurrence.strings()]
+    left = sum(p[i] / (m + 3 - i) * q ** (m + 3 - i) * h for i in range(3))
+    assert len({(divergence / left).subs({a: i, w: k}) for i, k in [(2, 3), (5, 1), (4, 7)]}) == 1
+
+
+def test_a_recurrence_is_only_guessed_where_no_small_certificate_exists():
+    rule, solution = solved(EXCURSIONS.format("(i+s,j+t) for s in -1..1 by 2 for t in -1..1 by 2, (i,j+1)"))
+    assert (solution.kind, solution.proved, solution.certificate) == ("non-negative part", False, None)
+    assert breaks(solution.recurrence, terms_of(rule, 70)) == []
+    assert "It is not proved" in " ".join(solution.show().split())
     assert "guessed, not proved" in solution.show(format="maple")
 
 

@@ -61,6 +61,10 @@ class Ratio:
         """The order of the zero at name = 0, which is negative at a pole."""
         return valuation(self.numerator, name) - valuation(self.denominator, name)
 
+    def derivative(self, name: str) -> "Ratio":
+        top, bottom = self.numerator, self.denominator
+        return ratio(top.derivative(name) * bottom - top * bottom.derivative(name), bottom**2)
+
     def laurent(self, name: str, last: int) -> dict[int, "Ratio"]:
         """The coefficients other than 0 of the expansion at name = 0, up to the exponent `last`."""
         if not self:

@@ -1,17 +1,26 @@
-"""Deriving a recurrence for the counts: from a minimal polynomial, or from a sum of binomials."""
+"""Deriving a recurrence for the counts: from a minimal polynomial, a sum of binomials or a constant term."""
 
 import sympy
 from attrs import evolve
 from flint import fmpq_poly, fmpz_poly
 
 from ruledsl.algebra.solving.counts import Counts
-from ruledsl.algebra.solving.exact.polynomials import Polynomial, coefficients, degree, factored, univariate
+from ruledsl.algebra.solving.exact.polynomials import (
+    Polynomial,
+    coefficients,
+    degree,
+    factored,
+    univariate,
+    variable,
+)
+from ruledsl.algebra.solving.exact.ratios import Ratio, ratio
 from ruledsl.algebra.solving.recurrences.binomials import Binomial, BinomialSum, J
 from ruledsl.algebra.solving.recurrences.binomials import N as LEVEL
 from ruledsl.algebra.solving.recurrences.differential import differential_equation, recurrence_of
+from ruledsl.algebra.solving.recurrences.divergence import telescope_constant_term
 from ruledsl.algebra.solving.recurrences.shortening import Finding, concluded, defined, guessed, shortened
 from ruledsl.algebra.solving.recurrences.telescoping import Telescoping, telescope
-from ruledsl.algebra.solving.steps import Step, combination, statement, step
+from ruledsl.algebra.solving.steps import Step, Template, combination, statement, step, term
 from ruledsl.model.affine import Affine
 from ruledsl.sequences.printing import F, Relation, X
 from ruledsl.sequences.recurrence import Recurrence
@@ -19,6 +28,9 @@ from ruledsl.sequences.recurrence import Recurrence
 _MOST_ORDER = 6
 _HIGHEST_DEGREE = 24
 _LARGEST_SIZE = 1500
+_DERIVATIVES = Template(
+    "a d/da (G1 q^(n+1)) + w d/dw (G2 q^(n+1))", r"a \partial_a (G_1 q^{n+1}) + w \partial_w (G_2 q^{n+1})"
+)
 
 
 def from_polynomial(minimal: Polynomial, counts: Counts) -> Finding:
@@ -36,27 +48,52 @@ def from_polynomial(minimal: Polynomial, counts: Counts) -> Finding:
     return evolve(finding, steps=(opening, *finding.steps))
 
 
-def from_sum(formula: BinomialSum, counts: Counts) -> Finding:
+def from_sum(formula: BinomialSum, counts: Counts) -> Finding | None:
     products = formula.products
     if not formula.bounds:  # A single term is the sum of its product with binomial(0, j).
         alone = Binomial(Affine({}), Affine({J: 1}))
         products = tuple(evolve(each, binomials=(alone, *each.binomials)) for each in products)
     found = telescope(products, _MOST_ORDER) if len(formula.bounds) <= 1 else None
     if found is None:
-        return guessed(counts)
+        return None
     start = max(found.start, formula.start)
     weights = [univariate(weight, "n") for weight in found.weights]
     opening, words = (_telescoping_step if formula.bounds else _quotient_step)(found, weights, start)
-    finding = shortened(_in_levels(weights, start, formula), counts, words)
+    finding = shortened(_in_levels(weights, start, formula.level, formula.size), counts, words)
     certificate = factored(found.certificate) * found.base.expression() if formula.bounds else None
     return evolve(finding, steps=(opening, *finding.steps), certificate=certificate)
 
 
-def _in_levels(weights: list[fmpz_poly], start: int, formula: BinomialSum) -> Recurrence:
-    """A recurrence of the sums as one of the terms: the sum at n is its size times a(period n + residue)."""
-    order, period, residue = len(weights) - 1, formula.level[LEVEL], formula.level.constant
+def from_constant_term(q: Ratio, series: Ratio, shift: int, counts: Counts) -> Finding | None:
+    """For F(x) = [a^0] x^shift series(a, W), where 1/x = q(a, W)."""
+    h = series.derivative("w") * ratio(variable(q.numerator.context(), "w"))
+    if not h or (found := telescope_constant_term(h, q, _MOST_ORDER)) is None:
+        return None
+    weights = [univariate(weight, "n") for weight in found.weights]
+    powers = " + ".join(f"c{i}(n){['', ' q', f' q^{i}'][min(i, 2)]}" for i in range(len(weights)))
+    inversion = step(
+        f"Lagrange inversion shows that for n >= 1, n a(n{f'{shift:+}' * bool(shift)}) is the constant term"
+        " of h q^n, expanded in w and then in 1/a, where",
+        statement("q", term(q)),
+        statement("h", term(h)),
+    )
+    identity = step(
+        "Creative telescoping gives this identity, which was verified. G1 and G2 are rational functions of a,"
+        " w and n. They are long, and --format json has them.",
+        statement(f"({powers}) h q^n", _DERIVATIVES),
+        *(defined(f"c{i}(n)", [weight]) for i, weight in enumerate(weights)),
+    )
+    derived = _in_levels(weights, 1, Affine({LEVEL: 1}, shift), Affine({LEVEL: 1}))
+    finding = shortened(derived, counts, "The right side has no constant term. This gives")
+    certificate = sympy.Tuple(*(each.expression() for each in found.certificates))
+    return evolve(finding, steps=(inversion, identity, *finding.steps), certificate=certificate)
+
+
+def _in_levels(weights: list[fmpz_poly], start: int, level: Affine, size: Affine) -> Recurrence:
+    """A recurrence of s(n) = size a(level), as one of a. The level is period * n + residue."""
+    order, period, residue = len(weights) - 1, level[LEVEL], level.constant
     n = fmpq_poly([-residue - period * order, 1]) / period
-    parts = [fmpq_poly(c)(n) * ((n + i) * period + formula.size.constant) for i, c in enumerate(weights)]
+    parts = [fmpq_poly(c)(n) * ((n + i) * period + size.constant) for i, c in enumerate(weights)]
     operator = [fmpz_poly()] * (period * order + 1)
     operator[::period] = [(part * period ** max(map(len, parts))).numer() for part in reversed(parts)]
     return Recurrence.reduced(operator, period * (start + order) + residue)

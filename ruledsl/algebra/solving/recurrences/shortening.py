@@ -77,7 +77,7 @@ def shortened(derived: Recurrence, counts: Counts, words: str) -> Finding:
     )
     words = "So M a satisfies the recurrence U."
     if division.last >= short.start:
-        words += f" The counts show that it is 0 from n = {short.start} to {division.last}."
+        words += f" The counts show that it is 0 for {short.start} <= n <= {division.last}."
     words += f" By induction it is 0 for all n >= {short.start} (proved):"
     return Finding(short, True, (*finding.steps, identity, step(words, _written(short))))
 

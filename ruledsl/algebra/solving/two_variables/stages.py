@@ -10,7 +10,7 @@ from ruledsl.algebra.group import LARGEST_ORDER, Group, group
 from ruledsl.algebra.solving.counts import Counts, confirm
 from ruledsl.algebra.solving.exact.ratios import ratio
 from ruledsl.algebra.solving.recurrences.binomials import BinomialSum, N, affine_expression
-from ruledsl.algebra.solving.recurrences.proving import from_sum
+from ruledsl.algebra.solving.recurrences.proving import from_constant_term, from_sum
 from ruledsl.algebra.solving.recurrences.shortening import guessed
 from ruledsl.algebra.solving.solution import Solution
 from ruledsl.algebra.solving.steps import Piece, Step, Template, statement, step
@@ -43,23 +43,24 @@ def two_variables(system: System, counts: Counts, equation: Equation, steps: lis
             part = obstinate(form, found, total, counts.first)
         case _:
             raise UnsupportedError("it has two catalytic variables, and its counts are not a single section")
-    scale = ratio(RING.gen(0)) ** -part.exponent
-    formula = binomial_sum(part.step, part.series * scale, part.shift)
-    finding = from_sum(formula, counts) if formula else guessed(counts)
+    series = part.series / ratio(RING.gen(0)) ** part.exponent
+    formula = binomial_sum(part.step, series, part.shift)
+    finding = from_sum(formula, counts) if formula else None
+    finding = finding or from_constant_term(part.step, series, part.shift, counts) or guessed(counts)
     terms, levels = counts.known, range(part.shift + 1, counts.known.last + 1)
     expected = [terms.at(n) for n in levels]
-    confirm(constant_terms(part.step, part.series * scale, len(levels)) == expected, "the non-negative part")
+    confirm(constant_terms(part.step, series, len(levels)) == expected, "the non-negative part")
     steps = [*steps, *obstinate_steps(form, found, part)]
     checked = terms.last
     if formula:
         checked = terms.last if len(formula.bounds) <= 1 else part.shift + _CHECKED_MULTIPLE_SUM
         confirm(all(formula.term(n) == terms.at(n) for n in levels if n <= checked), "the sum")
         steps.append(_sum_step(formula))
-    root, series = as_sympy(part)
+    root, function = as_sympy(part)
     return Solution(
         kind="non-negative part",
         root=root,
-        part=series / sympy.Symbol("a") ** part.exponent,
+        part=function / sympy.Symbol("a") ** part.exponent,
         formula=formula.equality() if formula else None,
         formula_start=formula.start if formula else None,
         certificate=finding.certificate,
