@@ -3,10 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
+from flint import nmod_mat
+
 from ruledsl.algebra.solving.exact.polynomials import Polynomial, content, primitive
 from ruledsl.algebra.solving.exact.ratios import cleared, ratio
 
 Row: TypeAlias = list[Polynomial]
+
+_PRIME = 2**61 - 1
+_GENERIC = 1_000_003
 
 
 def eliminate(
@@ -37,6 +42,12 @@ def _combine(row: Row, pivot: Row, column: int, invertible: Callable[[Polynomial
     return [entry / common for entry in combined] if common and invertible(common) else combined
 
 
+def at_a_point(vectors: Sequence[Row]) -> nmod_mat:
+    """The vectors as rows, at one point and modulo a prime. Rows that are independent there always are."""
+    point = [_GENERIC**power for power in range(1, vectors[0][0].context().nvars() + 1)][::-1]
+    return nmod_mat([[int(entry(*point)) for entry in vector] for vector in vectors], _PRIME)
+
+
 def dependence(vectors: Sequence[Row]) -> Row | None:
     """Coprime weights, not all 0, under which the vectors sum to 0. The last weights are 0 if they can be.
 
@@ -45,6 +56,8 @@ def dependence(vectors: Sequence[Row]) -> Row | None:
     >>> dependence([[n, n**2], [n + 1, n**2 + n]])
     [-n - 1, n]
     """
+    if at_a_point(vectors).rank() == len(vectors):
+        return None
     pivots, _ = eliminate(map(list, zip(*vectors, strict=True)), range(len(vectors)))
     free = next((column for column in range(len(vectors)) if column not in pivots), None)
     if free is None:

@@ -13,16 +13,13 @@ from collections.abc import Sequence
 from itertools import product
 
 from attrs import frozen
-from flint import nmod_mat
 
-from ruledsl.algebra.solving.exact.elimination import Row, dependence
+from ruledsl.algebra.solving.exact.elimination import Row, at_a_point, dependence
 from ruledsl.algebra.solving.exact.polynomials import Polynomial, coefficients, degree, ring
 from ruledsl.algebra.solving.exact.ratios import Ratio, cleared, ratio
 
 _RING = ring("a", "w", "n")
 _a, _w, _n = map(ratio, _RING.gens())
-_PRIME = 2**61 - 1
-_GENERIC_LEVEL = 3**37
 _MOST_MONOMIALS = 130
 _SLOPES = list(product(range(-2, 3), repeat=2))
 
@@ -38,12 +35,12 @@ class Divergence:
 def telescope_constant_term(factor: Ratio, step: Ratio, most_order: int) -> Divergence | None:
     """A verified recurrence for the constant term of `factor * step^n`, if a small certificate gives one.
 
-    Walks of n steps in the plane that end where they start have (n+2)^2 s(n+2) = 16 (n+1)^2 s(n):
+    The constant terms of (a + w + 1/(aw))^n are n! / (n/3)!^3, and have (n+3)^2 s(n+3) = 27 (n+1) (n+2) s(n):
 
-    >>> step = _a + _a**-1 + _w + _w**-1
-    >>> first, middle, last = telescope_constant_term(step**0, step, 2).weights
-    >>> ratio(first, last).expression(), middle
-    (-16*(n + 1)**2/(n + 2)**2, 0)
+    >>> step = _a + _w + (_a * _w) ** -1
+    >>> first, *between, last = telescope_constant_term(step**0, step, 3).weights
+    >>> ratio(first, last).expression(), between
+    (-27*(n + 1)*(n + 2)/(n + 3)**2, [0, 0])
     """
     h, q = (each.at({"a": _a}) for each in (factor, step))
     for order in range(1, most_order + 1):
@@ -88,8 +85,7 @@ def _relation(polynomials: Row, first_target: int) -> Row | None:
         [entry for part in coefficients(each, "a", in_a) for entry in coefficients(part, "w", in_w)]
         for each in polynomials
     ]
-    values = [[int(entry(0, 0, _GENERIC_LEVEL)) for entry in column] for column in columns]
-    echelon, rank = nmod_mat(values, _PRIME).transpose().rref()
+    echelon, rank = at_a_point(columns).transpose().rref()
     pivots = [next(place for place in range(len(columns)) if echelon[row, place]) for row in range(rank)]
     last = next((place for place in range(first_target, len(columns)) if place not in pivots), None)
     if last is None:

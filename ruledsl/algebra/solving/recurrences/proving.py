@@ -27,7 +27,7 @@ from ruledsl.sequences.recurrence import Recurrence
 
 _MOST_ORDER = 6
 _HIGHEST_DEGREE = 24
-_LARGEST_SIZE = 1500
+_LARGEST_SIZE = 1000
 _DERIVATIVES = Template(
     "a d/da (G1 q^(n+1)) + w d/dw (G2 q^(n+1))", r"a \partial_a (G_1 q^{n+1}) + w \partial_w (G_2 q^{n+1})"
 )
