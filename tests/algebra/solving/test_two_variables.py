@@ -131,6 +131,7 @@ def test_a_recurrence_is_only_guessed_where_no_small_certificate_exists():
         ("root (1) at 500; (k) -> (1..k+1)", "more than 100 levels"),
         ("(1); (k) -> (1), (1)@2000", "degree may be above 1000"),
         ("(0); (k) -> (k+4), (k+1), (k-4); keep (k) if k >= 0", "too large"),
+        ("a(1); " + "; ".join(f"{c}(k) -> {d}(1..k+1)" for c, d in ("ab", "bc", "cd", "da")), "3000 terms"),
     ],
 )
 def test_a_refusal_gives_its_reason_and_points_to_guess(source, reason):

@@ -80,7 +80,7 @@ def remainders(dividends: Sequence[Polynomial], divisor: Polynomial, name: str) 
     leading, results = coefficients(divisor, name)[-1], list(dividends)
     while (top := max(degree(result, name) for result in results)) >= size:
         shifted = divisor * unknown ** (top - size)
-        results = [leading * each - coefficients(each, name, top + 1)[top] * shifted for each in results]
+        results = [leading * each - each // unknown**top * shifted for each in results]
     return results
 
 

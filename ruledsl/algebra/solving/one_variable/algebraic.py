@@ -20,9 +20,7 @@ from ruledsl.algebra.solving.exact.ratios import ratio
 from ruledsl.algebra.solving.one_variable.kernel_method import Relation
 from ruledsl.algebra.solving.steps import Piece, Template, product, spread, term
 from ruledsl.algebra.sums import Product, Sum, expression
-from ruledsl.errors import UnsupportedError
 
-_MOST_CONJUGATES = 120
 _PLANE = ring("F", "x")
 
 
@@ -31,13 +29,6 @@ def minimal_polynomial(relation: Relation, counts: Counts) -> Polynomial:
 
     The product of the relation's conjugates vanishes. The counts prove that all its factors but one do not.
     """
-    conjugates = prod(factor.conjugates for factor in relation.factors)
-    in_x = max((degree(factor.kernel, "x") for factor in relation.factors), default=0)
-    if conjugates**2 * in_x > _MOST_CONJUGATES**2:
-        raise UnsupportedError(
-            f"its series is algebraic, but its polynomial is a factor of one of degree {conjugates}, which is"
-            " too large to compute"
-        )
     candidates = [base for base, _ in _norm(relation).factor()[1] if degree(base, "F") > 0]
     while len(candidates := [each for each in candidates if not counts.residual(each)]) > 1:
         counts.double()

@@ -30,8 +30,9 @@ from ruledsl.algebra.solving.one_variable.roots import SmallFactor, is_not_zero,
 from ruledsl.algebra.solving.system import Form, System, rational
 from ruledsl.errors import UnsupportedError
 
-_MOST_UNKNOWNS = 40
+_MOST_UNKNOWNS = 20
 _MOST_SECTIONS = 60
+_MOST_TERMS = 3000
 
 
 @frozen
@@ -58,22 +59,35 @@ def kernel_method(system: System) -> Relation:
     if len(system.lines) > _MOST_UNKNOWNS or len(constants) > _MOST_SECTIONS:
         raise UnsupportedError(f"it has more than {_MOST_UNKNOWNS} unknowns or {_MOST_SECTIONS} sections")
     solved = _solved(system, constants)
-    factors = small_factors([base for u, row in solved.items() for base, _ in _usable_factors(row[0], u)])
+    factors, left_out = small_factors(
+        [base for u, row in solved.items() for base, _ in _usable_factors(row[0], u)]
+    )
     home = ring("F", *(name for factor in factors for name in factor.names), "y", "x")
     scale, *total, free = _lifted(_row(system.total, constants, system), home)
     rows = [[*total, free - scale * variable(home, "F")]]
     for unknown, (kernel, *right) in solved.items():
         for divisor in _divisors(kernel, unknown, factors, home):
             left_over = remainders(_lifted(right, home), divisor, "y")
+            _check_size(*left_over)
             by_powers = (coefficients(each, "y", degree(divisor, "y")) for each in left_over)
             rows += map(list, zip(*by_powers, strict=True))
         for place, section in enumerate(constants):
             expandable = isinstance(section.slots[1], Value) or unknown.least[1] is not None
             if section.unknown == unknown and expandable:
                 rows.append(_lifted(_definition(section, place, kernel, right), home))
-    polynomial = _eliminated(rows, factors)
+    if (polynomial := _eliminated(rows, factors)) is None:
+        raise UnsupportedError(
+            "its kernel has so many roots, finite and not, that eliminating them is too large a job"
+            if left_out
+            else "the roots of its kernel that may replace y do not fix its unknown sections"
+        )
     used = (factor for factor in factors if any(degree(polynomial, name) > 0 for name in factor.names))
     return Relation(polynomial, tuple(used), tuple(constants), solved)
+
+
+def _check_size(*polynomials: Polynomial) -> None:
+    if max(map(len, polynomials)) > _MOST_TERMS:
+        raise UnsupportedError(f"eliminating its sections meets a polynomial of over {_MOST_TERMS} terms")
 
 
 def _row(form: Form, constants: list[Section], system: System) -> Row:
@@ -117,8 +131,9 @@ def _divisors(
     if least is not None and (power := valuation(kernel, "y") + least) > 0:
         yield variable(home, "y") ** power
     for base, exponent in _usable_factors(kernel, unknown):
-        small = next((factor.small(home) for factor in factors if factor.kernel == base), None)
-        yield (small or base.project_to_context(home)) ** exponent
+        if small_roots(base) == degree(base, "y"):
+            yield base.project_to_context(home) ** exponent
+        yield from (factor.small(home) ** exponent for factor in factors if factor.kernel == base)
 
 
 def _definition(section: Section, place: int, kernel: Polynomial, right: Row) -> Row:
@@ -138,13 +153,18 @@ def _definition(section: Section, place: int, kernel: Polynomial, right: Row) ->
     return cleared(row)
 
 
-def _eliminated(rows: list[Row], factors: list[SmallFactor]) -> Polynomial:
+def _eliminated(rows: list[Row], factors: list[SmallFactor]) -> Polynomial | None:
     """Eliminate the constants. F stands in the last column, and nothing is divided by a series that is 0."""
     certain = is_not_zero(factors)
-    _, rest = eliminate(rows, range(len(rows[0]) - 1), lambda p: degree(p, "F") <= 0 and certain(p))
+
+    def invertible(polynomial: Polynomial) -> bool:
+        _check_size(polynomial)
+        return degree(polynomial, "F") <= 0 and certain(polynomial)
+
+    _, rest = eliminate(rows, range(len(rows[0]) - 1), invertible)
     found = [row[-1] for row in rest if not any(row[:-1]) and degree(row[-1], "F") == 1]
     found = [relation for relation in found if certain(relation.derivative("F"))]
     if not found:
-        raise UnsupportedError("the roots of its kernel that may replace y do not fix its unknown sections")
+        return None
     relation = min(found, key=len)
     return relation / coefficients(relation, "F")[0].gcd(relation.derivative("F"))

@@ -30,6 +30,7 @@ Series: TypeAlias = Any
 
 
 _SHOWN_TERMS = 4
+_MOST_CONJUGATES = 120
 
 
 @frozen
@@ -42,12 +43,6 @@ class SmallFactor:
 
     kernel: Polynomial
     names: tuple[str, ...]
-
-    @property
-    def conjugates(self) -> int:
-        """The degree that `eliminate` gives to a polynomial of degree 1."""
-        total = degree(_deflated(self.kernel), "y")
-        return perm(total, min(len(self.names), total - len(self.names)))
 
     def small(self, home: Ring) -> Polynomial:
         y, size = variable(home, "y") ** _period(self.kernel), len(self.names)
@@ -99,16 +94,26 @@ class SmallFactor:
         return result.project_to_context(relation.context())
 
 
-def small_factors(irreducibles: Sequence[Polynomial]) -> list[SmallFactor]:
-    """A small factor for each distinct polynomial that has other roots too. A lone small root is called Y."""
-    mixed = [
-        p for i, p in enumerate(irreducibles) if p not in irreducibles[:i] and small_roots(p) < degree(p, "y")
-    ]
-    sizes = [small_roots(_deflated(kernel)) for kernel in mixed]
+def small_factors(irreducibles: Sequence[Polynomial]) -> tuple[list[SmallFactor], list[Polynomial]]:
+    """A small factor for each distinct polynomial that has other roots too, and those that are left out.
+
+    One is left out if the resultants that remove its roots would be too large. A lone small root is called Y.
+    """
+    distinct = (p for place, p in enumerate(irreducibles) if p not in irreducibles[:place])
+    kept: list[Polynomial] = []
+    left_out: list[Polynomial] = []
+    for kernel in sorted((p for p in distinct if small_roots(p) < degree(p, "y")), key=_conjugates):
+        cost = prod(map(_conjugates, (*kept, kernel))) ** 2 * max(degree(p, "x") for p in (*kept, kernel))
+        (kept if cost <= _MOST_CONJUGATES**2 else left_out).append(kernel)
+    sizes = [small_roots(_deflated(kernel)) for kernel in kept]
     names = iter(["Y"] if sizes == [1] else [f"Y{number + 1}" for number in range(sum(sizes))])
-    return [
-        SmallFactor(kernel, tuple(islice(names, size))) for kernel, size in zip(mixed, sizes, strict=True)
-    ]
+    return [SmallFactor(p, tuple(islice(names, size))) for p, size in zip(kept, sizes, strict=True)], left_out
+
+
+def _conjugates(kernel: Polynomial) -> int:
+    """The degree that `SmallFactor.eliminate` gives to a polynomial of degree 1."""
+    total, small = degree(_deflated(kernel), "y"), small_roots(_deflated(kernel))
+    return perm(total, min(small, total - small))
 
 
 def is_not_zero(factors: Sequence[SmallFactor]) -> Callable[[Polynomial], bool]:
