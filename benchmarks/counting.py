@@ -30,7 +30,7 @@ def against_c(last: str) -> None:
             "semi, h and k swapped": run("-e", SWAPPED),
             **{name: run(name) for name in ("baxter", "twisted", "strong")},
         }
-        measures = side_by_side(commands, rounds=7)
+        measures = side_by_side(commands, rounds=5)
     for names in SAME_OUTPUT:
         if len({measures[name].output for name in names}) > 1:
             sys.exit(f"the outputs differ: {names}")

@@ -94,6 +94,13 @@ class Code:
     def store(self, address: Int, value: Value) -> None:
         self.builder.store(value, self.builder.inttoptr(address.value, value.type.as_pointer()), align=4)
 
+    def prefetch(self, address: Int) -> None:
+        """Start to bring data into the second-level cache. Any address is safe."""
+        pointer, option = WORD.as_pointer(), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [pointer, option, option, option])
+        prefetch = ir.Function(self.module, signature, "llvm.prefetch.p0")
+        self.builder.call(prefetch, [self.builder.inttoptr(address.value, pointer), *map(option, (0, 2, 1))])
+
     def word(self, address: Int) -> Int:
         return Int(self, self.load(address, WORD))
 

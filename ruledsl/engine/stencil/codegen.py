@@ -39,7 +39,9 @@ class _Bands:
             )
             top, shift = number * band.height - step * down, step * across
             with self._registers(memory, number) as queues:
-                self._stream(top, shift, first, last, self._lines(memory, number), queues)
+                self._stream(
+                    top, shift, first, last, self._lines(memory, number), queues, self._ahead(step, number)
+                )
             total, shift = self.lanes.new_total(), shift + across
             with code.loop(top - down, top + (band.height - 1 - down)) as row:
                 self._finish(step + 1, row, first - shift, last - shift, total)
@@ -57,6 +59,12 @@ class _Bands:
         yield {signal: list(islice(supply, length)) for signal, length in lengths.items()}
         for place, register in zip(places, registers, strict=True):
             code.store(place, code.builder.load(register))
+
+    def _ahead(self, step: Int, number: Int) -> Int:
+        """A row that the next band starts from. Each step fetches one, so that memory works meanwhile."""
+        first, (down, across) = self.code.argument("first step"), self.band.circuit.lag
+        row = (number + 1) * self.band.height + (step - first) % self.band.height - first * down
+        return self._cell(row, first * -across)
 
     def _cell(self, row: Int, column: Int) -> Int:
         argument = self.code.argument
@@ -109,12 +117,14 @@ class _Bands:
         last: Int,
         lines: dict[Signal, Int],
         queues: dict[Signal, list[Value]],
+        ahead: Int,
     ) -> None:
         code, lanes, builder, band = self.code, self.lanes, self.code.builder, self.band
         rows, (down, across) = range(band.height), band.circuit.lag
         sources = [self._cell(top + row, -shift) for row in rows]
         targets = [self._cell(top + (row - down), -shift - across) for row in rows]
         with code.loop(first * lanes.cell_bytes, last * lanes.cell_bytes, lanes.cell_bytes) as at:
+            code.prefetch(ahead + at)
             values = {line: lanes.load(address + at) for line, address in lines.items()}
             for signal, queue in queues.items():
                 values |= {signal._replace(delay=(0, age)): builder.load(r) for age, r in enumerate(queue, 1)}

@@ -10,7 +10,7 @@ from ruledsl.engine.stencil.codegen import generate
 from ruledsl.engine.stencil.plan import LEVELS_PER_SWEEP, StencilPlan
 from ruledsl.engine.stencil.walk import dot
 
-_STRIP_BYTES = 28 * 1024  # of one band: it should stay in the first-level cache from level to level
+_STRIP_BYTES = 128 * 1024  # of one band; without strips, long rows push the lines out of the cache
 
 
 class StencilRunner:
