@@ -11,7 +11,12 @@ from pathlib import Path
 from benchmarks.processes import RULEDSL, Command, print_header, print_row, side_by_side
 
 SWAPPED = "(1,1); (h,k) -> (h+1, 1..k), (1,h+k), ..., (h,k+1)"
-SAME_OUTPUT = [["C", "semi", "semi, one core", "semi, h and k swapped"], ["baxter", "twisted"]]
+# The guard always holds, but its `n` keeps the rule from the stencil method.
+SCATTERED = "(1,1); (h,k) if n > 0 -> (1..h, k+1), (h+k,1), ..., (h+1,k)"
+SAME_OUTPUT = [
+    ["C", "semi", "semi, one core", "semi, h and k swapped", "semi, by scatter"],
+    ["baxter", "twisted"],
+]
 
 
 def against_c(last: str) -> None:
@@ -28,9 +33,10 @@ def against_c(last: str) -> None:
             "semi": run("semi.rule"),
             "semi, one core": run("semi.rule", cores=1),
             "semi, h and k swapped": run("-e", SWAPPED),
+            "semi, by scatter": run("-e", SCATTERED),
             **{name: run(name) for name in ("baxter", "twisted", "strong")},
         }
-        measures = side_by_side(commands, rounds=5)
+        measures = side_by_side(commands, rounds=3)
     for names in SAME_OUTPUT:
         if len({measures[name].output for name in names}) > 1:
             sys.exit(f"the outputs differ: {names}")
