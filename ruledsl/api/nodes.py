@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from random import Random
+from typing import cast
 
 from attrs import evolve, field, frozen
 
@@ -137,7 +138,8 @@ def rank(
             raise InputError("this node belongs to the tree of another rule")
     elif objects is not False:
         pairing, objects_forest = rule_pairing(rule, objects, len(node))
-        path = path_of_choices(forest, pairing.follow(objects_forest.choices(node), RIGHT)[1])
+        choices = objects_forest.choices(cast("str | Sequence[int]", node))  # which refuses a path of labels
+        path = path_of_choices(forest, pairing.follow(choices, RIGHT)[1])
     else:
         path = path_of_labels(forest, _labels(node))
     return _ranking(rule, path[-1].level).rank(path)

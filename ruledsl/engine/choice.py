@@ -63,28 +63,32 @@ def _count(pilot: Pilot, request: Request) -> Counts:
             if request.engine == "native" or isinstance(refusal, LimitError):
                 raise
             warn(f"{refusal.message}; the interpreter runs here instead, with no checkpoint", stacklevel=2)
-    may_switch, next_look, work = request.engine == "auto" and not _in_batches(request), 0, 1.0
+    return _interpret(pilot, request, may_switch=request.engine == "auto" and not _in_batches(request))
+
+
+def _interpret(pilot: Pilot, request: Request, *, may_switch: bool) -> Counts:
+    """Forecast again each time the level doubles, since growth can start late."""
     while not pilot.finished:
-        if len(pilot.terms) >= next_look:  # again and again, since growth can start late
-            next_look = 2 * len(pilot.terms)
-            if may_switch and _native_is_faster(pilot, request):
-                try:
-                    return _natively(pilot, request)
-                except UnsupportedError as refusal:
-                    if isinstance(refusal, LimitError) and size_at(pilot.labels, pilot.steps) > allowed(
-                        "labels"
-                    ):
-                        raise
-                    may_switch = False
-            _check_memory(pilot)
-            work = _summed(pilot.children, 0, pilot.steps) + 1
-            done = sum(pilot.children)
+        if may_switch and _native_is_faster(pilot, request):
+            try:
+                return _natively(pilot, request)
+            except UnsupportedError as refusal:
+                if isinstance(refusal, LimitError) and size_at(pilot.labels, pilot.steps) > allowed("labels"):
+                    raise
+                may_switch = False
+        _check_memory(pilot)
+        _advance(pilot, min(2 * len(pilot.terms), pilot.steps + 1), request)
+    return Counts(pilot.terms, pilot.tables, "reference", "exact")
+
+
+def _advance(pilot: Pilot, levels: int, request: Request) -> None:
+    done, work = sum(pilot.children), _summed(pilot.children, 0, pilot.steps) + 1
+    while len(pilot.terms) < levels:
         if 8 * pilot.labels[-1] > allowed("labels"):  # the last levels before the limit are the slow ones
             pilot.check_labels(min(pilot.steps, 2 * len(pilot.labels)))
         pilot.advance()
         done += pilot.children[-1]
         request.progress(min(1, done / work))
-    return Counts(pilot.terms, pilot.tables, "reference", "exact")
 
 
 def _natively(pilot: Pilot, request: Request) -> Counts:

@@ -18,10 +18,9 @@ class Label(NamedTuple):
 
     def __str__(self) -> str:
         parts = f"({','.join(map(decimal, self.parts))})"
-        # 1(3) would read as a product.
-        return (
-            self.colour + parts if self.colour[:1].isalpha() or not self.colour else f"{parts}_{self.colour}"
-        )
+        if self.colour and not self.colour[0].isalpha():  # 1(3) would read as a product
+            return f"{parts}_{self.colour}"
+        return self.colour + parts
 
 
 LabelTable: TypeAlias = dict[Label, int]

@@ -64,7 +64,9 @@ def _pairs(subs: sympy.Subs) -> list[tuple[Any, Any]]:
     return list(zip(subs.variables, subs.point, strict=True))
 
 
-_PRINTERS = dict(zip(FORMATS, (_Sympy, _Latex, _Sympy, _Maple, _Mathematica, _Sage), strict=True))
+_PRINTERS: dict[str, Any] = dict(
+    zip(FORMATS, (_Sympy, _Latex, _Sympy, _Maple, _Mathematica, _Sage), strict=True)
+)
 
 
 def formula(expression: sympy.Expr, form: str) -> str:
