@@ -28,11 +28,9 @@ def sized_job(pilot: Pilot, steps: int, hopeful: bool = False) -> Sized:
         return Sized(Job(stencil, limits=limits), stencil.table_cells())
 
     from ruledsl.engine.scatter.layout import cells
-    from ruledsl.engine.scatter.planner import plan_scatter
-    from ruledsl.engine.scatter.survey import first_layout
+    from ruledsl.engine.scatter.sweeps import cheapest_plan
 
-    plan = plan_scatter(pilot.rule, steps)
-    layout = first_layout(plan, pilot, steps, hopeful)
+    plan, layout = cheapest_plan(pilot, steps, hopeful)
     return Sized(Job(plan, tuple(layout.items()), pilot.labels_from, limits), cells(plan, layout))
 
 

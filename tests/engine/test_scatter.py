@@ -1,18 +1,34 @@
+import gc
+from unittest import mock
+
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, strategies
 
 import ruledsl
 from ruledsl.engine import reference
+from ruledsl.engine.pilot import Pilot
+from ruledsl.engine.scatter import sweeps
+from ruledsl.engine.scatter.plan import Sweep, Table
 from ruledsl.engine.scatter.planner import plan_scatter
+from ruledsl.engine.scatter.schedule import schedule
+from ruledsl.engine.scatter.storage import Storage
 from ruledsl.errors import InputError, LimitError, UnsupportedError
 from ruledsl.model.rule import For
 from tests.engine.generated import outcome, piecewise_rules, referee
 
 
-@given(piecewise_rules())
-def test_counts_and_labels_equal_the_interpreters(text):
+def swept(sweep):
+    """Make the planner take this sweep, if the rule has such a part."""
+    return mock.patch.object(sweeps, "_cost", lambda plan, layout: plan.sweep != sweep)
+
+
+SWEEPS = [Sweep(place, sense) for place in range(3) for sense in (1, -1)]
+
+
+@given(piecewise_rules(), strategies.sampled_from(SWEEPS))
+def test_counts_and_labels_equal_the_interpreters(text, sweep):
     assume(outcome(lambda: ruledsl.parse(text)) is not InputError)  # a constant such as 2^(-1)
-    with ruledsl.limit(labels=1500, run=300, memory=2000):
+    with ruledsl.limit(labels=1500, run=300, memory=2000), swept(sweep):
         rule, last, expected = referee(text, 5)
         assume(expected is not LimitError)
         tables = outcome(lambda: ruledsl.labels(rule, last, engine="native"))
@@ -42,7 +58,7 @@ SUMMED = [
 @pytest.mark.parametrize("text", SUMMED)
 def test_runs_become_running_sums(text):
     rule, last, expected = referee(text, 12)
-    clauses = [clause for deposit in plan_scatter(rule, 12).deposits() for clause in deposit.clauses]
+    clauses = [clause for deposit in plan_scatter(rule, 12, Sweep()).deposits() for clause in deposit.clauses]
     assert not any(isinstance(clause, For) for clause in clauses)
     assert ruledsl.count(rule, last, engine="native") == expected
 
@@ -86,6 +102,42 @@ def test_a_late_error_is_the_interpreters(rest):
             ruledsl.count(rule, 100, engine=engine)
         messages.append(str(raised.value))
     assert messages[0] == messages[1]
+
+
+@pytest.mark.parametrize("sweep", SWEEPS[:4])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(1,1); (h,k) -> (1..h, k+1), (h+k,1), ..., (h+1,k)",
+        "(1,1); (h,k) -> (i,k+1)^(2^i) for i in 1..h, (h+1,j)^(3^(k-j)) for j in 1..k",
+        "(1,1); (h,k) -> (i,j)^(2^(h+1-i)) for i in 1..h+1 for j in i..k+1",
+        "(1,1); (h,k) -> (max(h-2,k), 1..k+1 by 2), (abs(h-k)+1, k..k+2)@(1 + h mod 2)",
+        "a(1); a(k) -> b(1..k+1, 2); b(h,k) -> a(1..h), b(h+1, 1..k), c(k,h,0..1); c(p,q,r) -> b(1..p, q)",
+        "a(0,0); a(h,k) -> a(h+1, 0..k+1), b(10^12 + h, 0..k); b(h,k) -> b(h-2..h, k)",
+    ],
+)
+def test_every_sweep_gives_the_interpreters_labels(text, sweep):
+    rule = ruledsl.parse(text)
+    with swept(sweep):
+        assert ruledsl.labels(rule, 11, engine="native") == list(reference.label_tables(rule, 11))
+
+
+@pytest.mark.parametrize("name", ["semi", "strong", "av1234", "alternating-2143", "inv-2106"])
+def test_differences_are_summed_just_behind_the_parents(name):
+    pilot = Pilot(ruledsl.load(name), 500)
+    pilot.look()
+    times = schedule(*sweeps.cheapest_plan(pilot, pilot.steps, hopeful=False))
+    assert max(own.start - times[Table(table.colour)].start for table, own in times.items()) <= 3
+
+
+def test_a_batch_frees_its_tables_without_the_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        ruledsl.count(ruledsl.load("bell"), 200, engine="native")
+        assert not any(isinstance(thing, Storage) for thing in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def test_a_cancelled_label_needs_no_production():

@@ -3,7 +3,7 @@
 Nothing in the emitted module has a name, so no word of a rule can reach LLVM.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from typing import Any, TypeAlias
@@ -88,6 +88,9 @@ class Code:
         self.builder.store(initial, place)
         return place
 
+    def read(self, variable: Value) -> Int:
+        return Int(self, self.builder.load(variable))
+
     def load(self, address: Int, kind: Value) -> Value:
         return self.builder.load(self.builder.inttoptr(address.value, kind.as_pointer()), align=4)
 
@@ -98,7 +101,7 @@ class Code:
         """Start to bring data into the second-level cache. Any address is safe."""
         pointer, option = WORD.as_pointer(), ir.IntType(32)
         signature = ir.FunctionType(ir.VoidType(), [pointer, option, option, option])
-        prefetch = ir.Function(self.module, signature, "llvm.prefetch.p0")
+        prefetch = self.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
         self.builder.call(prefetch, [self.builder.inttoptr(address.value, pointer), *map(option, (0, 2, 1))])
 
     def word(self, address: Int) -> Int:
@@ -132,6 +135,16 @@ class Code:
         index.value.add_incoming(following.value, builder.block)
         builder.cbranch(following.compare(within, last), body, after)
         builder.position_at_end(after)
+
+    def search(self, first: Int, last: Int, step: int, wanted: Callable[[Int], Value]) -> Int:
+        """The first of first, first + step, ... as far as last that is wanted, or else last + step."""
+        found, done = self.variable((last + step).value), self.builder.append_basic_block()
+        with self.loop(first, last, step, descending=step < 0) as index, self.when(wanted(index)):
+            self.builder.store(index.value, found)
+            self.builder.branch(done)
+        self.builder.branch(done)
+        self.builder.position_at_end(done)
+        return self.read(found)
 
     def leave(self, status: Int | int) -> None:
         self.builder.ret(self.integer(status).value)

@@ -42,6 +42,9 @@ class Lanes:
     def subtract(self, left: Value, right: Value) -> Value:
         return self._lifted(self._builder.sub(left, right))
 
+    def add_at(self, address: Int, cell: Value, negated: bool = False) -> None:
+        self._code.store(address, (self.subtract if negated else self.add)(self.load(address), cell))
+
     def multiply(self, left: Value, right: Value) -> Value:
         return self._product(left, right, self._reals(right))
 

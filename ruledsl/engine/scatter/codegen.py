@@ -1,7 +1,7 @@
 """Vector code for a scatter plan."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 
 from llvmlite import ir
@@ -9,12 +9,16 @@ from llvmlite import ir
 from ruledsl.engine.lowering import coordinate
 from ruledsl.engine.machine.code import WORD, WORD_BYTES, Code, Int, Value
 from ruledsl.engine.machine.lanes import Lanes
-from ruledsl.engine.scatter.grids import Grid, flatten
-from ruledsl.engine.scatter.plan import JUMP, Axis, Case, Deposit, ScatterPlan, Table
+from ruledsl.engine.scatter.cursors import Cursor
+from ruledsl.engine.scatter.feeding import feed
+from ruledsl.engine.scatter.grids import Grid, Row, flatten
+from ruledsl.engine.scatter.plan import JUMP, Axis, Case, Deposit, ScatterPlan, Table, Target
 from ruledsl.engine.scatter.scalars import Scalars, Scope
 from ruledsl.engine.scatter.words import is_combination, is_scalar, lookup, power
 from ruledsl.model.expressions import LEVEL, Expression, Name, Number, Operation
 from ruledsl.model.rule import For, If
+
+_MOST_CURSORS = 16  # open at once: each takes registers
 
 
 class Status(IntEnum):
@@ -26,7 +30,7 @@ class Status(IntEnum):
 
 
 def generate(plan: ScatterPlan, lanes: int) -> Code:
-    """For each step: count the level and deposit its children, then finish the next level."""
+    """For each step: count the level, deposit its children and sum their differences."""
     generator = _Generator(plan, lanes)
     code = generator.code
     with code.loop(code.argument("first step"), code.argument("last step")) as step:
@@ -42,32 +46,64 @@ class _Generator:
         self.scalars = Scalars(self.code, self._fail_if)
         self._axes = {axis: number for number, axis in enumerate(plan.axes())}
         self._node: list[Int] = []  # the step, the colour and the parts of the label at hand
-        self._targets: dict[tuple[Table, Expression], Grid] = {}
+        self._grids: dict[tuple[Table, Expression], Grid] = {}  # for each constant jump
+        self._cursors: dict[Target | None, Cursor] = {}  # that stay open for the row of parents at hand
 
     def level(self, step: Int) -> None:
-        code, colours = self.code, range(len(self.plan.colours))
-        constant = {
-            (d.table, d.jump): d.jump.value for d in self.plan.deposits() if isinstance(d.jump, Number)
-        }
-        self._targets = {key: self._grid(key[0], step + jump) for key, jump in constant.items()}
+        code, plan = self.code, self.plan
+        jumps = {(d.table, d.jump): d.jump.value for d in plan.deposits() if isinstance(d.jump, Number)}
+        self._grids = {key: self._grid(key[0], step + jump) for key, jump in jumps.items()}
+        parents = [self._grid(table, step) for table in plan.tables if not table.feeds]
+        feeds = [(self._grid(t, step + 1), self._grid(t.feeds, step + 1)) for t in plan.tables if t.feeds]
         total = self.lanes.new_total()
-        for colour in colours:
-            with self._grid(Table(colour), step).nodes(emptying=True) as (parts, _, cell):
-                scope = self._visit(step, colour, parts)
-                with code.when(self._selected(self.plan.counts, colour, scope)):
-                    self.lanes.add_to_total(total, cell)
-                with code.when(step.compare("<", self.plan.steps)):
-                    self._children(colour, scope, cell)
+        with (
+            code.loop(code.argument("first span"), code.argument("last span"), 2 * WORD_BYTES) as span,
+            code.loop(code.word(span), code.word(span + WORD_BYTES)) as time,
+        ):
+            for grid in parents:
+                with self._slab(grid.table, time) as slab, grid.rows(slab, emptying=True) as row:
+                    self._parents(grid, row, step, total)
+            for differences, target in feeds:
+                with self._slab(differences.table, time) as slab:
+                    feed(differences, target, slab)
         self.lanes.save_total(total, code.argument("totals"), step)
+        for colour in range(len(plan.colours)) if plan.keeps is not None else ():
+            self._keep(colour, step + 1)
 
-        for table in self.plan.tables:
-            if table.feeds:
-                self._grid(table, step + 1).feed(self._grid(table.feeds, step + 1))
-        for colour in colours if self.plan.keeps is not None else ():
-            with self._grid(Table(colour), step + 1).nodes(emptying=False) as (parts, address, _):
-                kept = self._selected(self.plan.keeps, colour, self._visit(step + 1, colour, parts))
-                with code.when(self.builder.not_(kept)):
-                    code.store(address, self.lanes.zero)
+    @contextmanager
+    def _slab(self, table: Table, time: Int) -> Iterator[Int]:
+        """Run the body for the slab that the schedule has at this time, if it has one."""
+        turn, slabs = time - self.code.argument(("first time", table)), self.code.argument(("slabs", table))
+        with self.code.when(self.builder.not_(turn.outside(slabs))):
+            yield turn if self.plan.sense(table) > 0 else slabs - 1 - turn
+
+    def _parents(self, grid: Grid, row: Row, step: Int, total: Value) -> None:
+        code, plan, colour = self.code, self.plan, grid.table.colour
+        deposits = [d for case in plan.productions if case.colour == colour for d in case.deposits]
+        targets = list(dict.fromkeys(filter(None, (plan.target(colour, d) for d in deposits))))
+        self._cursors = {
+            target: Cursor(self._grids[target.table, target.jump], target.slope)
+            for target in targets[:_MOST_CURSORS]
+        }
+        ahead = grid.neighbour(row, plan.sweep.sense if len(row.indices) == 1 else 1) if row.indices else None
+        with grid.nodes(row) as (parts, address, cell):
+            if ahead:
+                code.prefetch(ahead - row.cells + address)
+            code.store(address, self.lanes.zero)
+            scope = self._visit(step, colour, parts)
+            with code.when(self._selected(plan.counts, colour, scope)):
+                self.lanes.add_to_total(total, cell)
+            with code.when(step.compare("<", plan.steps)):
+                self._children(colour, scope, cell)
+        for cursor in self._cursors.values():
+            cursor.close()
+
+    def _keep(self, colour: int, step: Int) -> None:
+        grid = self._grid(Table(colour), step)
+        with grid.rows(None, emptying=False) as row, grid.nodes(row) as (parts, address, _):
+            kept = self._selected(self.plan.keeps, colour, self._visit(step, colour, parts))
+            with self.code.when(self.builder.not_(kept)):
+                self.code.store(address, self.lanes.zero)
 
     def _grid(self, table: Table, step: Int) -> Grid:
         return Grid(self.code, self.lanes, self.plan, table, step)
@@ -100,9 +136,9 @@ class _Generator:
         for case, matched in zip(cases, matches, strict=True):
             with code.when(builder.and_(matched, no_plain) if case.kind == "otherwise" else matched):
                 for deposit in case.deposits:
-                    self._deposit(deposit, dict(scope), cell)
+                    self._deposit(colour, deposit, dict(scope), cell)
 
-    def _deposit(self, deposit: Deposit, scope: dict[Expression, Int], cell: Value) -> None:
+    def _deposit(self, colour: int, deposit: Deposit, scope: dict[Expression, Int], cell: Value) -> None:
         code, step = self.code, self._node[0]
         with ExitStack() as within:
             for clause in deposit.clauses:
@@ -121,9 +157,19 @@ class _Generator:
             if deposit.jump != Number(1):
                 within.enter_context(code.when((step + jump).compare("<=", self.plan.steps)))
                 self._indices([JUMP], [jump])
-            grid = self._targets.get((deposit.table, deposit.jump)) or self._grid(deposit.table, step + jump)
+            grid = self._grids.get((deposit.table, deposit.jump)) or self._grid(deposit.table, step + jump)
+            cursor = self._cursors.get(self.plan.target(colour, deposit))
+            if cursor is None:
+                cursor = Cursor(grid)
+                within.callback(cursor.close)
+            *row, column = (parts[axis.place] for axis in grid.axes)
             negated = (len(deposit.factors) - len(factors)) % 2 == 1
-            grid.add(self._indices(grid.axes, parts), cell, negated)
+            cursor.add(
+                lambda: self._indices(grid.axes[:-1], row),
+                lambda: self._indices(grid.axes[-1:], [column])[0],
+                cell,
+                negated,
+            )
 
     def _loop(self, clause: For, scope: Scope, within: ExitStack) -> Int:
         first, last, stride = (

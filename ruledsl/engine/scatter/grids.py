@@ -1,6 +1,7 @@
-"""Code for ragged tables. A table is a box of rows, each of which records the columns that it has in use.
+"""Code for ragged tables. A table is a box of rows; those with the same first index are a slab.
 
-The record is two words, `width - first` and `last + 1`, so that fresh memory reads as empty.
+Each row has a record of three words: the address of its cells, or 0 if it is empty, and the first and last
+columns in use. Cells come from a stack of spare rows, so that a new row is one that is still in the cache.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,117 +12,108 @@ from ruledsl.engine.machine.code import WORD_BYTES, Code, Int, Value
 from ruledsl.engine.machine.lanes import Lanes
 from ruledsl.engine.scatter.plan import Axis, ScatterPlan, Table
 
-RECORD_BYTES = 2 * WORD_BYTES
+RECORD_BYTES = 3 * WORD_BYTES
 
 
 class Row(NamedTuple):
+    indices: list[Int]
     cells: Int
-    record: Int
+    first: Int
+    last: Int
 
 
 class Grid:
     """One level of one table."""
 
     def __init__(self, code: Code, lanes: Lanes, plan: ScatterPlan, table: Table, step: Int) -> None:
-        self._code, self._lanes, self._table = code, lanes, table
+        self.code, self.lanes, self.table = code, lanes, table
         self.axes = plan.part_axes(table.colour)
-        self._width = code.argument(("length", self.axes[-1]))
-        self._rows = code.argument(("rows", table.colour))
-        first_row = step % code.argument(("slots", table)) * self._rows
-        self._cells = code.argument(("cells", table)) + first_row * self._width * lanes.cell_bytes
+        self.width = code.argument(("length", self.axes[-1]))
+        self._top = code.argument(("top of the spare rows", table.colour))
+        first_row = step % code.argument(("slots", table)) * code.argument(("rows", table.colour))
         self._records = code.argument(("records", table)) + first_row * RECORD_BYTES
 
-    def row(self, number: Int) -> Row:
-        cells = self._cells + number * (self._width * self._lanes.cell_bytes)
-        return Row(cells, self._records + number * RECORD_BYTES)
+    def record(self, indices: Sequence[Int]) -> Int:
+        return self._records + flatten(self.code, self.axes[:-1], indices) * RECORD_BYTES
 
-    def add(self, indices: Sequence[Int], cell: Value, negated: bool) -> None:
-        row = self.row(flatten(self._code, self.axes[:-1], indices[:-1]))
-        self._add(row, indices[-1], cell, negated)
-        self._use(row, indices[-1], indices[-1])
+    def open(self, record: Int) -> Int:
+        """The address of a row's cells. An empty row is given some."""
+        code = self.code
+        with code.when(code.word(record).compare("==", 0)):
+            top = code.word(self._top) - WORD_BYTES
+            code.store(self._top, top.value)
+            for place, word in enumerate([code.word(top), self.width, code.integer(-1)]):
+                code.store(record + place * WORD_BYTES, word.value)
+        return code.word(record)
+
+    def use(self, record: Int, first: Int, last: Int) -> None:
+        for place, extreme, column in (1, self.code.least, first), (2, self.code.greatest, last):
+            address = record + place * WORD_BYTES
+            self.code.store(address, extreme(self.code.word(address), column).value)
+
+    def reserve(self, indices: Sequence[Int], first: Int, last: Int) -> Int:
+        """The address of a row's cells, with these columns in use."""
+        record = self.record(indices)
+        cells = self.open(record)
+        self.use(record, first, last)
+        return cells
 
     @contextmanager
-    def nodes(self, emptying: bool) -> Iterator[tuple[list[Int], Int, Value]]:
+    def rows(self, slab: Int | None, emptying: bool, backwards: bool = False) -> Iterator[Row]:
+        """Run the body for each row in use, of one slab or of all. To empty a row, it must zero the cells."""
+        code, indices = self.code, [] if slab is None else [slab][: len(self.axes) - 1]
+        with ExitStack() as within:
+            for axis in self.axes[len(indices) : -1]:
+                last = code.argument(("length", axis)) - 1
+                turn = within.enter_context(code.loop(code.integer(0), last))
+                indices.append(last - turn if backwards else turn)
+            record = self.record(indices)
+            within.enter_context(code.when(code.word(record).compare("!=", 0)))
+            row = Row(indices, *(code.word(record + place * WORD_BYTES) for place in range(3)))
+            yield row
+            if emptying:
+                code.store(record, code.integer(0).value)
+                top = code.word(self._top)
+                code.store(top, row.cells.value)
+                code.store(self._top, (top + WORD_BYTES).value)
+
+    def neighbour(self, row: Row, move: int) -> Int:
+        """The address of the cells of a row beside this one, for prefetching. It is 0 if the row is empty."""
+        *outer, inner = row.indices
+        last = self.code.argument(("length", self.axes[-2])) - 1
+        beside = self.code.greatest(self.code.integer(0), self.code.least(inner + move, last))
+        return self.code.word(self.record([*outer, beside]))
+
+    def trimmed(self, row: Row) -> Row:
+        """The row without the zeros at its ends."""
+
+        def filled(column: Int) -> Value:
+            return self.lanes.nonzero(self.lanes.load(row.cells + column * self.lanes.cell_bytes))
+
+        first = self.code.search(row.first, row.last, 1, filled)
+        return row._replace(first=first, last=self.code.search(row.last, first, -1, filled))
+
+    @contextmanager
+    def cells(self, row: Row, descending: bool) -> Iterator[tuple[Int, Value]]:
+        """Run the body for each cell in use, with its offset in bytes and its count."""
+        size = self.lanes.cell_bytes
+        first, last = row.first * size, row.last * size
+        with self.code.loop(
+            *((last, first, -size) if descending else (first, last, size)), descending
+        ) as offset:
+            yield offset, self.lanes.load(row.cells + offset)
+
+    @contextmanager
+    def nodes(self, row: Row) -> Iterator[tuple[list[Int], Int, Value]]:
         """Run the body for each cell that is not zero, with its label's parts, its address and its count."""
-        code, lanes = self._code, self._lanes
-        with ExitStack() as loops:
-            lengths = [code.argument(("length", axis)) for axis in self.axes[:-1]]
-            indices = [loops.enter_context(code.loop(code.integer(0), length - 1)) for length in lengths]
-            row = self.row(flatten(code, self.axes[:-1], indices))
-            column = loops.enter_context(code.loop(*self._in_use(row, emptying)))
+        code, lanes = self.code, self.lanes
+        with code.loop(row.first, row.last) as column:
             address = row.cells + column * lanes.cell_bytes
             cell = lanes.load(address)
             with code.when(lanes.nonzero(cell)):
-                if emptying:
-                    code.store(address, lanes.zero)
-                starts = [code.argument(("start", axis)) for axis in self.axes]
-                yield (
-                    [index + start for index, start in zip([*indices, column], starts, strict=True)],
-                    address,
-                    cell,
-                )
-
-    def feed(self, target: "Grid") -> None:
-        """Add the running sums to the target, and leave this table empty.
-
-        Every run is cancelled one step past its end, at a place that is inside the box. So a sum that is not
-        zero can always be passed on.
-        """
-        code, (*down, across) = self._code, self._table.direction
-        offset = flatten(code, self.axes[:-1], [code.integer(move) for move in down])
-        backwards = tuple(down) < (0,) * len(down)
-        with code.loop(code.integer(0), self._rows - 1) as count:
-            number = self._rows - 1 - count if backwards else count
-            row = self.row(number)
-            first, last = self._in_use(row, emptying=True)
-            with code.when(first.compare("<=", last)):
-                onward = self.row(number + offset) if any(down) else None
-                self._feed_row(row, first, last, target.row(number), onward, across)
-
-    def _feed_row(
-        self, row: Row, first: Int, last: Int, target: Row, onward: Row | None, across: int
-    ) -> None:
-        code, lanes, builder = self._code, self._lanes, self._code.builder
-        # Next to each other in a row, the sum stays in a register.
-        carried = code.variable(lanes.zero) if onward is None and abs(across) == 1 else None
-        low, high = code.variable(self._width.value), code.variable(code.integer(-1).value)
-        ends = (last, first, -1) if onward is None and across < 0 else (first, last, 1)
-        with code.loop(*ends, descending=ends[2] < 0) as column:
-            address = row.cells + column * lanes.cell_bytes
-            cell = lanes.load(address)
-            code.store(address, lanes.zero)
-            if carried:
-                cell = lanes.add(cell, builder.load(carried))
-                builder.store(lanes.scale(cell, self._table.ratio), carried)
-            with code.when(lanes.nonzero(cell)):
-                self._add(target, column, cell)
-                if not carried:
-                    self._add(onward or row, column + across, lanes.scale(cell, self._table.ratio))
-                builder.store(code.least(Int(code, builder.load(low)), column).value, low)
-                builder.store(code.greatest(Int(code, builder.load(high)), column).value, high)
-        first, last = Int(code, builder.load(low)), Int(code, builder.load(high))
-        with code.when(first.compare("<=", last)):
-            self._use(target, first, last)
-            if onward:
-                self._use(onward, first + across, last + across)
-
-    def _add(self, row: Row, column: Int, cell: Value, negated: bool = False) -> None:
-        address = row.cells + column * self._lanes.cell_bytes
-        combine = self._lanes.subtract if negated else self._lanes.add
-        self._code.store(address, combine(self._lanes.load(address), cell))
-
-    def _use(self, row: Row, first: Int, last: Int) -> None:
-        for address, value in (row.record, self._width - first), (row.record + WORD_BYTES, last + 1):
-            self._code.store(address, self._code.greatest(self._code.word(address), value).value)
-
-    def _in_use(self, row: Row, emptying: bool) -> tuple[Int, Int]:
-        code = self._code
-        first, last = self._width - code.word(row.record), code.word(row.record + WORD_BYTES) - 1
-        if emptying:
-            with code.when(first.compare("<=", last)):
-                code.store(row.record, code.integer(0).value)
-                code.store(row.record + WORD_BYTES, code.integer(0).value)
-        return first, last
+                indices = dict(zip(self.axes, [*row.indices, column], strict=True))
+                parts = [indices[axis] + code.argument(("start", axis)) for axis in sorted(self.axes)]
+                yield parts, address, cell
 
 
 def flatten(code: Code, axes: Sequence[Axis], indices: Sequence[Int]) -> Int:

@@ -44,18 +44,20 @@ def cells(plan: ScatterPlan, layout: Layout) -> int:
     return tables + sum(entries(plan, number, layout) for number in range(len(plan.lookups)))
 
 
-def widened(side: range, value: int, factor: float) -> range:
-    """A side that holds the value, with room to go on in the same direction."""
+def widened(plan: ScatterPlan, axis: Axis, side: range, value: int, factor: float) -> range:
+    """A side that holds the value, with room to go on to `factor` times its distance from where it began."""
     if not side:
         return range(value - 1, value + 8)
-    spare = int((factor - 1) * max(value - side.start, side.stop - value)) + 4
+    colour = plan.colours[axis.owner][0] if axis.kind == "part" else None
+    roots = [(label.parts or (0,))[axis.place] for _, label, _ in plan.roots if label.colour == colour]
+    spare = int((factor - 1) * max(abs(value - began) for began in roots or (side.start, side.stop))) + 4
     return range(value - spare, side.stop) if value < side.start else range(side.start, value + spare)
 
 
 def check_words(plan: ScatterPlan, layout: Layout) -> None:
     """Refuse unless every value that the code computes is proved to fit its word."""
     for case in (*plan.productions, *(plan.keeps or ()), *(plan.counts or ())):
-        sides = [layout[axis] for axis in plan.part_axes(case.colour)]
+        sides = [layout[axis] for axis in sorted(plan.part_axes(case.colour))]
         sizes: dict[Expression, int] = {LEVEL: abs(plan.first_level) + plan.steps + 1}
         sizes |= {coordinate(place): max(1, -side.start, side.stop) for place, side in enumerate(sides)}
         if any(size >= room for size, room in [*((s, _WORD) for s in sizes.values()), *_needs(case, sizes)]):

@@ -72,7 +72,7 @@ def _split(body: Deposit, position: Name, last: Expression) -> Iterator[tuple[De
     elif kink.operator in ("//", "%", "/"):
         yield from _by_residue(body, kink, position, last)
     else:
-        for condition, value in _branches(kink):
+        for condition, value in branches(kink):
             piece = rewritten(body, {kink: value})
             yield from _split(evolve(piece, clauses=(*piece.clauses, If(condition))), position, last)
 
@@ -91,7 +91,8 @@ def _innermost_kink(body: Deposit, position: Name) -> Operation | None:
     return None
 
 
-def _branches(kink: Operation) -> list[tuple[Expression, Expression]]:
+def branches(kink: Operation) -> list[tuple[Expression, Expression]]:
+    """The cases of a `min`, `max` or `abs`: each is a condition, and the value under it."""
     first, *others = kink.operands
     if kink.operator == "abs":
         return [(operation(">=", first, ZERO), first), (operation("<", first, ZERO), operation("neg", first))]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ruledsl.engine.lowering import match, rewrite
-from ruledsl.engine.scatter.plan import Case, Deposit, ScatterPlan, Table
+from ruledsl.engine.scatter.plan import Case, Deposit, ScatterPlan, Sweep, Table
 from ruledsl.engine.scatter.runs import summed
 from ruledsl.engine.scatter.words import beyond_words, degree, is_scalar, leaves, lookup
 from ruledsl.errors import Span, UnsupportedError
@@ -18,9 +18,9 @@ _CONSTRUCTS = {
 _HINT = "the interpreter takes every rule: use --engine reference"
 
 
-def plan_scatter(rule: Rule, steps: int) -> ScatterPlan:
+def plan_scatter(rule: Rule, steps: int, sweep: Sweep) -> ScatterPlan:
     colours = {colour: number for number, colour in enumerate(rule.arities())}
-    productions = tuple(_production(p, colours) for p in rule.productions if p.left.colour in colours)
+    productions = tuple(_production(p, colours, sweep) for p in rule.productions if p.left.colour in colours)
     deposits = [deposit for case in productions for deposit in case.deposits]
     tables = [table for deposit in deposits for table in _chain(deposit.table)]
     tables = list(dict.fromkeys([*map(Table, colours.values()), *tables]))
@@ -33,6 +33,7 @@ def plan_scatter(rule: Rule, steps: int) -> ScatterPlan:
     return ScatterPlan(
         rule.first_level,
         steps,
+        sweep,
         tuple(rule.arities().items()),
         tuple((root.level - rule.first_level, root.label, root.multiplicity) for root in rule.roots),
         tuple(sorted(tables, key=lambda table: -len(list(_chain(table))))),
@@ -56,10 +57,11 @@ def _conditions(left: LeftSide) -> tuple[Expression, ...]:
     return conditions
 
 
-def _production(production: Production, colours: dict[str, int]) -> Case:
+def _production(production: Production, colours: dict[str, int], sweep: Sweep) -> Case:
     _, names = match(production.left)
     families = [rewrite(family, names) for family in production.families]
-    deposits = tuple(end for family in families for end in summed(_deposit(family, colours[family.colour])))
+    runs = [_deposit(family, colours[family.colour]) for family in families]
+    deposits = tuple(end for run in runs for end in summed(run, sweep))
     return Case(colours[production.left.colour], _conditions(production.left), production.kind, deposits)
 
 

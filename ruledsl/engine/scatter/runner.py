@@ -2,6 +2,7 @@
 
 import ctypes
 import time
+from array import array
 from collections.abc import Callable, Sequence
 
 from ruledsl.engine.job import Job, RuleFault
@@ -11,6 +12,7 @@ from ruledsl.engine.residues import Readings
 from ruledsl.engine.scatter.codegen import Status, generate
 from ruledsl.engine.scatter.layout import Layout, cells, check_words, widened
 from ruledsl.engine.scatter.plan import JUMP, Axis, ScatterPlan
+from ruledsl.engine.scatter.schedule import schedule, spans
 from ruledsl.engine.scatter.storage import Storage
 from ruledsl.limits import allowed
 from ruledsl.model.rule import Label
@@ -33,16 +35,24 @@ class ScatterRunner:
             layout = self._layout
             check_words(self._plan, layout)
             try:
-                return self._attempt(Storage(self._plan, layout, moduli), progress)
+                return self._attempt(layout, moduli, progress)
             except _Outgrown as outgrown:
                 self._layout = self._widened(layout, outgrown, 4 * len(moduli))
 
-    def _attempt(self, storage: Storage, progress: Callable[[float], None]) -> Readings:
+    def _attempt(self, layout: Layout, moduli: Sequence[int], progress: Callable[[float], None]) -> Readings:
         plan, labels_from = self._plan, self._job.labels_from
+        storage = Storage(plan, layout, moduli)
         fill = storage.callback()
         arguments = storage.arguments()
+        times = schedule(plan, layout)
+        ends = array("q", [end for span in spans(times) for end in (span[0], span[-1])])
+        for table, span in times.items():
+            arguments["first time", table], arguments["slabs", table] = span.start, len(span)
         arguments |= {
-            "fill": ctypes.cast(fill, ctypes.c_void_p).value or 0,
+            "first span": ends.buffer_info()[0],
+            "last span": ends.buffer_info()[0] + (len(ends) - 2) * ends.itemsize,
+            # `ctypes.cast` would make a cycle, and the tables would outlive their batch.
+            "fill": ctypes.c_void_p.from_buffer(fill).value or 0,
             "longest run": min(allowed("run"), 2**62),
         }
         pauses = [*(step for step, _, _ in plan.roots), plan.steps + 1]
@@ -78,8 +88,10 @@ class ScatterRunner:
 
     def _widened(self, layout: Layout, outgrown: _Outgrown, cell_bytes: int) -> dict[Axis, range]:
         plan, axis = self._plan, outgrown.axis
-        for factor in min(8.0, 1.1 * (plan.steps + 1) / (outgrown.step + 1)), 1.05:
-            side = widened(layout[axis], outgrown.value, factor)
+        to_the_end = 1.1 * (plan.steps + 1) / (outgrown.step + 1)
+        # An axis may stop growing, so it is widened in stages. The last comes early, to waste little.
+        for factor in to_the_end if to_the_end <= 16 else min(8.0, to_the_end / 8), 1.05:
+            side = widened(plan, axis, layout[axis], outgrown.value, factor)
             wider = {**layout, axis: range(1, min(side.stop, plan.steps + 1)) if axis == JUMP else side}
             needed = cells(plan, wider) * cell_bytes
             if needed * self._job.sharers <= room(needed * self._job.sharers):

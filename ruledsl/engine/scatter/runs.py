@@ -14,7 +14,7 @@ from math import prod
 from attrs import evolve, frozen
 
 from ruledsl.engine.scatter.pieces import NotAffine, along, pieces, quotient, rewritten
-from ruledsl.engine.scatter.plan import Deposit, Table
+from ruledsl.engine.scatter.plan import Deposit, Sweep, Table
 from ruledsl.engine.scatter.words import cannot_fail, degree, is_polynomial
 from ruledsl.model.affine import Affine, affine
 from ruledsl.model.bounds import empty
@@ -48,7 +48,7 @@ class _Weight:
     growing: int
 
 
-def summed(deposit: Deposit) -> list[Deposit]:
+def summed(deposit: Deposit, sweep: Sweep) -> list[Deposit]:
     """Deposits with the same effect, in which as many loops as possible are gone, from the innermost out."""
     loops = [(place, clause) for place, clause in enumerate(deposit.clauses) if isinstance(clause, For)]
     if not loops:
@@ -56,7 +56,7 @@ def summed(deposit: Deposit) -> list[Deposit]:
     place, loop = loops[-1]
     body = evolve(deposit, clauses=deposit.clauses[place + 1 :])
     try:
-        ends = list(islice(_ends(body, loop), _MOST_DEPOSITS + 1))
+        ends = list(islice(_ends(body, loop, sweep), _MOST_DEPOSITS + 1))
     except NotAffine:
         return [deposit]
     if len(ends) > _MOST_DEPOSITS:
@@ -68,11 +68,11 @@ def summed(deposit: Deposit) -> list[Deposit]:
             return [deposit]
         outer += tuple(If(operation("==", end, end)) for end in (loop.first, loop.last))
     ends = [evolve(end, clauses=outer + end.clauses) for end in ends]
-    further = [inner for end in ends for inner in summed(end)]
+    further = [inner for end in ends for inner in summed(end, sweep)]
     return further if len(further) <= _MOST_DEPOSITS else ends
 
 
-def _ends(body: Deposit, loop: For) -> Iterator[Deposit]:
+def _ends(body: Deposit, loop: For, sweep: Sweep) -> Iterator[Deposit]:
     position = Name(loop.name)
     # These move to other places than the interpreter computes them at, which is safe only if none can fail.
     if position in variables(body.jump) or not all(map(cannot_fail, [*body.parts, *_conditions(body)])):
@@ -87,14 +87,14 @@ def _ends(body: Deposit, loop: For) -> Iterator[Deposit]:
         for system in systems:
             bounds = [*system, affine(last) - affine(position)]
             if not empty(bounds):
-                yield from _clipped(evolve(piece, clauses=()), position, bounds)
+                yield from _clipped(evolve(piece, clauses=()), position, bounds, sweep)
 
 
 def _conditions(body: Deposit) -> list[Expression]:
     return [clause.condition for clause in body.clauses if isinstance(clause, If)]
 
 
-def _clipped(piece: Deposit, position: Name, bounds: list[Affine]) -> Iterator[Deposit]:
+def _clipped(piece: Deposit, position: Name, bounds: list[Affine], sweep: Sweep) -> Iterator[Deposit]:
     """The deposits for the positions at which every bound is at least 0."""
     parts = [along(part, position) for part in piece.parts]
     if None in parts or not all(along(bound.expression(), position) for bound in bounds):
@@ -106,7 +106,8 @@ def _clipped(piece: Deposit, position: Name, bounds: list[Affine]) -> Iterator[D
         "min", [affine(quotient(b.without(position), -b[position])) for b in bounds if b[position] < 0]
     )
     fixed = tuple(If(operation(">=", b.expression(), ZERO)) for b in bounds if not b[position] and b.terms)
-    weight = _weight(piece.factors, position)
+    forwards = sweep.goes_along(tuple(affine(part)[position] for part in piece.parts))
+    weight = _weight(piece.factors, position, 1 if forwards else -1)
     start = first if weight.growing > 0 else last
     turned: dict[Expression, Expression] = {
         position: (start + Affine({position: weight.growing})).expression()
@@ -167,7 +168,7 @@ def _exponent(factor: Expression) -> Expression | None:
     return None
 
 
-def _weight(factors: tuple[Expression, ...], position: Name) -> _Weight:
+def _weight(factors: tuple[Expression, ...], position: Name, preferred: int) -> _Weight:
     fixed, powers, polynomials, rates = [], [], [], []
     for factor in _factors(factors):
         match factor:
@@ -192,4 +193,4 @@ def _weight(factors: tuple[Expression, ...], position: Name) -> _Weight:
     ratio = prod(base ** abs(rate) for base, rate in rates)
     if abs(ratio) > _LARGEST_RATIO:
         raise NotAffine
-    return _Weight(tuple(fixed), tuple(powers), polynomial, ratio, min(senses, default=1))
+    return _Weight(tuple(fixed), tuple(powers), polynomial, ratio, min(senses, default=preferred))

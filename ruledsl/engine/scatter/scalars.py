@@ -77,7 +77,7 @@ class Scalars:
         test, after = builder.append_basic_block(), builder.append_basic_block()
         builder.branch(test)
         builder.position_at_end(test)
-        larger, smaller = (Int(code, builder.load(place)) for place in places)
+        larger, smaller = map(code.read, places)
         with code.when(smaller.compare("!=", 0)):
             builder.store(smaller.value, places[0])
             builder.store((larger % smaller).value, places[1])

@@ -2,27 +2,47 @@
 
 import ctypes
 import struct
+from array import array
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import product
 
 from ruledsl.engine.machine.buffers import Buffer, Cells, Totals, packed
 from ruledsl.engine.scatter.grids import RECORD_BYTES
-from ruledsl.engine.scatter.layout import Layout, entries, level_cells, rows, slots
+from ruledsl.engine.scatter.layout import Layout, entries, rows, slots
 from ruledsl.engine.scatter.plan import ScatterPlan, Table
 from ruledsl.errors import RuleError
 from ruledsl.model.evaluation import evaluator
 from ruledsl.model.rule import Label
 
 _Fill = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
-_RECORD = struct.Struct("2q")
+_RECORD = struct.Struct("3q")
+
+
+class _Rows:
+    """The rows of one colour's tables, and the stack of those that are spare."""
+
+    def __init__(self, count: int, width: int, lanes: int) -> None:
+        self.cells = Cells(count * width, lanes)
+        size = max(1, width * self.cells.cell_bytes)
+        self._spare = array("q", reversed(range(self.cells.address, self.cells.address + count * size, size)))
+        self.top = ctypes.c_int64(self._spare.buffer_info()[0] + count * self._spare.itemsize)
+
+    def take(self) -> int:
+        self.top.value -= self._spare.itemsize
+        return ctypes.c_int64.from_address(self.top.value).value
+
+    def index(self, address: int, column: int) -> int:
+        return (address - self.cells.address) // self.cells.cell_bytes + column
 
 
 class Storage:
     def __init__(self, plan: ScatterPlan, layout: Layout, moduli: Sequence[int]) -> None:
         self._plan, self._layout = plan, layout
-        self._cells = {
-            t: Cells(slots(t, layout) * level_cells(plan, t.colour, layout), len(moduli)) for t in plan.tables
-        }
+        self._rows = []
+        for colour in range(len(plan.colours)):
+            levels = sum(slots(table, layout) for table in plan.tables if table.colour == colour)
+            width = len(self._sides(colour)[-1])
+            self._rows.append(_Rows(levels * rows(plan, colour, layout), width, len(moduli)))
         self._records = {
             t: Buffer(slots(t, layout) * rows(plan, t.colour, layout) * RECORD_BYTES) for t in plan.tables
         }
@@ -50,7 +70,7 @@ class Storage:
         for axis, side in layout.items():
             arguments["start", axis], arguments["length", axis] = side.start, len(side)
         for table in plan.tables:
-            arguments["cells", table] = self._cells[table].address
+            arguments["top of the spare rows", table.colour] = ctypes.addressof(self._rows[table.colour].top)
             arguments["records", table] = self._records[table].address
             arguments["slots", table] = slots(table, layout)
             arguments["rows", table.colour] = rows(plan, table.colour, layout)
@@ -60,26 +80,29 @@ class Storage:
 
     def plant(self, step: int, label: Label, nodes: int) -> None:
         colour = self._plan.colours.index((label.colour, len(label.parts)))
-        table, (*sides, columns) = Table(colour), self._sides(colour)
-        *parts, last_part = label.parts or (0,)
+        table, store, (*sides, columns) = Table(colour), self._rows[colour], self._sides(colour)
+        *parts, last_part = ((label.parts or (0,))[axis.place] for axis in self._plan.part_axes(colour))
         row, column = step % slots(table, self._layout), columns.index(last_part)
         for side, part in zip(sides, parts, strict=True):
             row = row * len(side) + side.index(part)
-        self._cells[table].add(row * len(columns) + column, nodes, self._moduli)
         records, at = self._records[table].bytes, row * RECORD_BYTES
-        _RECORD.pack_into(
-            records, at, *map(max, _RECORD.unpack_from(records, at), (len(columns) - column, column + 1))
-        )
+        address, first, last = _RECORD.unpack_from(records, at)
+        if not address:
+            address, first, last = store.take(), column, column
+        _RECORD.pack_into(records, at, address, min(first, column), max(last, column))
+        store.cells.add(store.index(address, column), nodes, self._moduli)
 
     def labels(self, step: int) -> Iterator[tuple[Label, tuple[int, ...]]]:
         for colour, (name, arity) in enumerate(self._plan.colours):
-            table, (*sides, columns) = Table(colour), self._sides(colour)
+            table, store, (*sides, columns) = Table(colour), self._rows[colour], self._sides(colour)
+            order = [self._plan.sweep.order(arity).index(place) for place in range(arity)]
             first_row = step % slots(table, self._layout) * rows(self._plan, colour, self._layout)
             for row, parts in enumerate(product(*sides), first_row):
-                from_right, stop = _RECORD.unpack_from(self._records[table].bytes, row * RECORD_BYTES)
-                for column in range(len(columns) - from_right, stop):
-                    if any(residues := self._cells[table][row * len(columns) + column]):
-                        yield Label(name, (*parts, columns[column])[:arity]), residues
+                address, first, last = _RECORD.unpack_from(self._records[table].bytes, row * RECORD_BYTES)
+                for column in range(first, last + 1) if address else ():
+                    if any(residues := store.cells[store.index(address, column)]):
+                        stored = (*parts, columns[column])
+                        yield Label(name, tuple(stored[place] for place in order)), residues
 
     def _sides(self, colour: int) -> list[range]:
         return [self._layout[axis] for axis in self._plan.part_axes(colour)]

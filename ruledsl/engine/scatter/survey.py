@@ -18,7 +18,8 @@ def first_layout(plan: ScatterPlan, pilot: Pilot, steps: int, hopeful: bool = Fa
     jumps = [d.jump.value for d in plan.deposits() if isinstance(d.jump, Number) and d.jump.value <= steps]
     layout[JUMP] = range(1, max([1, *jumps]) + 1)
     for number, (colour, _) in enumerate(plan.colours):
-        for place, axis in enumerate(plan.part_axes(number)):
+        for axis in plan.part_axes(number):
+            place = axis.place
             parts = [(label.parts or (0,))[place] for _, label, _ in plan.roots if label.colour == colour]
             seen = [extents.get((colour, place)) for extents in pilot.extents]
             if not parts and not any(seen):
