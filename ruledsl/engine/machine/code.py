@@ -91,6 +91,9 @@ class Code:
     def read(self, variable: Value) -> Int:
         return Int(self, self.builder.load(variable))
 
+    def write(self, variable: Value, value: Int) -> None:
+        self.builder.store(value.value, variable)
+
     def load(self, address: Int, kind: Value) -> Value:
         return self.builder.load(self.builder.inttoptr(address.value, kind.as_pointer()), align=4)
 
@@ -140,7 +143,7 @@ class Code:
         """The first of first, first + step, ... as far as last that is wanted, or else last + step."""
         found, done = self.variable((last + step).value), self.builder.append_basic_block()
         with self.loop(first, last, step, descending=step < 0) as index, self.when(wanted(index)):
-            self.builder.store(index.value, found)
+            self.write(found, index)
             self.builder.branch(done)
         self.builder.branch(done)
         self.builder.position_at_end(done)

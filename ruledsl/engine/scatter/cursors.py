@@ -21,27 +21,20 @@ class Cursor:
         self, row: Callable[[], list[Int]], column: Callable[[], Int], cell: Value, negated: bool
     ) -> None:
         """`row` and `column` emit the indices with their checks, and are called only where that is needed."""
-        grid, code, builder, lanes = self._grid, self._grid.code, self._grid.code.builder, self._grid.lanes
-        here = None if self._slope == 0 else column()
-        with code.when(code.read(self._cells).compare("==", 0), likely=False):
-            record, first = grid.record(row()), here or column()
-            for place, word in zip(
-                (self._record, self._cells, *self._ends),
-                (record, grid.open(record), first, first),
-                strict=True,
-            ):
-                builder.store(word.value, place)
-        if here is None:
-            builder.store(
-                (lanes.subtract if negated else lanes.add)(builder.load(self._sum), cell), self._sum
-            )
+        code, lanes = self._grid.code, self._grid.lanes
+        if self._slope == 0:
+            self._find(row, column)
+            combine = lanes.subtract if negated else lanes.add
+            code.builder.store(combine(code.builder.load(self._sum), cell), self._sum)
             return
+        here = column()
+        self._find(row, lambda: here)
         lanes.add_at(code.read(self._cells) + here * lanes.cell_bytes, cell, negated)
         if self._slope:
-            builder.store(here.value, self._ends[1])
+            code.write(self._ends[1], here)
         else:
             for end, extreme in zip(self._ends, (code.least, code.greatest), strict=True):
-                builder.store(extreme(code.read(end), here).value, end)
+                code.write(end, extreme(code.read(end), here))
 
     def close(self) -> None:
         code, lanes = self._grid.code, self._grid.lanes
@@ -50,3 +43,12 @@ class Cursor:
             if self._slope == 0:
                 lanes.add_at(cells + ends[0] * lanes.cell_bytes, code.builder.load(self._sum))
             self._grid.use(record, code.least(*ends), code.greatest(*ends))
+
+    def _find(self, row: Callable[[], list[Int]], column: Callable[[], Int]) -> None:
+        code = self._grid.code
+        with code.when(code.read(self._cells).compare("==", 0), likely=False):
+            record, first = self._grid.record(row()), column()
+            code.write(self._record, record)
+            code.write(self._cells, self._grid.open(record))
+            for end in self._ends:
+                code.write(end, first)

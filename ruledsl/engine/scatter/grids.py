@@ -97,9 +97,9 @@ class Grid:
     def cells(self, row: Row, descending: bool) -> Iterator[tuple[Int, Value]]:
         """Run the body for each cell in use, with its offset in bytes and its count."""
         size = self.lanes.cell_bytes
-        first, last = row.first * size, row.last * size
+        ends = (row.last, row.first) if descending else (row.first, row.last)
         with self.code.loop(
-            *((last, first, -size) if descending else (first, last, size)), descending
+            ends[0] * size, ends[1] * size, -size if descending else size, descending
         ) as offset:
             yield offset, self.lanes.load(row.cells + offset)
 

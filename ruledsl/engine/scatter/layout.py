@@ -40,7 +40,10 @@ def entries(plan: ScatterPlan, number: int, layout: Layout) -> int:
 
 def cells(plan: ScatterPlan, layout: Layout) -> int:
     """Cells of memory for one batch, at most: pages that no label touches stay free."""
-    tables = sum(slots(table, layout) * level_cells(plan, table.colour, layout) for table in plan.tables)
+    tables = 0
+    for table in plan.tables:
+        records = rows(plan, table.colour, layout) // 2  # a row's bookkeeping takes half a cell
+        tables += slots(table, layout) * (level_cells(plan, table.colour, layout) + records)
     return tables + sum(entries(plan, number, layout) for number in range(len(plan.lookups)))
 
 

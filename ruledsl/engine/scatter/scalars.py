@@ -79,8 +79,8 @@ class Scalars:
         builder.position_at_end(test)
         larger, smaller = map(code.read, places)
         with code.when(smaller.compare("!=", 0)):
-            builder.store(smaller.value, places[0])
-            builder.store((larger % smaller).value, places[1])
+            code.write(places[0], smaller)
+            code.write(places[1], larger % smaller)
             builder.branch(test)
         builder.branch(after)
         builder.position_at_end(after)
