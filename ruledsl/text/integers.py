@@ -1,6 +1,6 @@
 """Integers of any size, to and from decimal. Python's own conversions refuse over 4300 digits."""
 
-_PYTHON_DIGITS = 4000
+_PYTHON_DIGITS = 1500  # Python takes quadratic time, so a b-file of longer terms repays importing flint
 
 
 def decimal(value: int) -> str:

@@ -13,7 +13,6 @@ from llvmlite import ir
 Value: TypeAlias = Any  # llvmlite has no type annotations
 WORD = ir.IntType(64)
 WORD_BYTES = 8
-ENTRY_POINT = "kernel"
 
 
 class Int:
@@ -63,9 +62,9 @@ class Code:
 
     def __init__(self) -> None:
         self.module = ir.Module()
-        function = ir.Function(self.module, ir.FunctionType(WORD, [WORD]), ENTRY_POINT)
-        self._entry = ir.IRBuilder(function.append_basic_block())
-        body = function.append_basic_block()
+        self.function = ir.Function(self.module, ir.FunctionType(WORD, [WORD]), "kernel")
+        self._entry = ir.IRBuilder(self.function.append_basic_block())
+        body = self.function.append_basic_block()
         self._entry.position_before(self._entry.branch(body))
         self.builder = ir.IRBuilder(body)
         self.arguments: dict[Hashable, Int] = {}
@@ -73,7 +72,7 @@ class Code:
     def argument(self, key: Hashable) -> Int:
         """The word that the caller gives under this key."""
         if key not in self.arguments:
-            address = self._entry.add(self._entry.function.args[0], WORD(WORD_BYTES * len(self.arguments)))
+            address = self._entry.add(self.function.args[0], WORD(WORD_BYTES * len(self.arguments)))
             self.arguments[key] = Int(
                 self, self._entry.load(self._entry.inttoptr(address, WORD.as_pointer()))
             )

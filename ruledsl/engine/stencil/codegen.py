@@ -16,6 +16,8 @@ def generate(plan: StencilPlan, lanes: int) -> Code:
     """A strip of a band goes through every level of the sweep while it is in the cache."""
     code = Code()
     bands, argument = _Bands(code, Lanes(code, lanes), plan), code.argument
+    with code.loop(argument("lines"), argument("end of lines") - 1, bands.lanes.cell_bytes) as address:
+        code.store(address, bands.lanes.zero)
     with (
         code.loop(argument("left"), argument("right"), argument("strip")) as left,
         code.loop(argument("top"), argument("bottom")) as number,

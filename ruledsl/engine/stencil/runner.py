@@ -7,10 +7,11 @@ from ruledsl.engine.machine.buffers import Cells, Totals, packed
 from ruledsl.engine.machine.jit import Kernel
 from ruledsl.engine.residues import Readings
 from ruledsl.engine.stencil.codegen import generate
-from ruledsl.engine.stencil.plan import LEVELS_PER_SWEEP, StencilPlan
+from ruledsl.engine.stencil.plan import LEVELS_PER_SWEEP, StencilPlan, Sweep
 from ruledsl.engine.stencil.walk import dot
 
 _STRIP_BYTES = 128 * 1024  # of one band; without strips, long rows push the lines out of the cache
+_POSITIONS_PER_CALL = 500_000  # some tens of milliseconds: after each call a thread may wait for the GIL
 
 
 class StencilRunner:
@@ -40,33 +41,44 @@ class StencilRunner:
         for (row, column), nodes in plan.roots:
             table.add(origin + row * stride + column, nodes, moduli)
 
-        done, work = 0, sum(len(sweep.bands) * len(sweep.columns) for sweep in sweeps)
+        addresses: dict[Hashable, int] = {
+            "moduli": packed_moduli.address,
+            "totals": totals.address,
+            "table": table.address + origin * size,
+            "stride": stride * size,
+            "lines": lines.address,
+        }
+        waiting, done, reported, work = [], 0, 0, sum(map(_positions, sweeps))
         for sweep in sweeps:
-            steps, bands, columns = sweep
-            line_cells = plan.line_cells(sweep)
-            lines.clear(len(steps) * line_cells * size)
-            arguments: dict[Hashable, int] = {
-                "moduli": packed_moduli.address,
-                "totals": totals.address,
-                "table": table.address + origin * size,
-                "stride": stride * size,
-                "lines": lines.address,
-                "line": plan.line_length(sweep) * size,
-                "level's lines": line_cells * size,
-                "first step": steps[0],
-                "last step": steps[-1],
-                "top": bands[0],
-                "bottom": bands[-1],
-                "left": columns[0],
-                "right": columns[-1],
-                "strip": _STRIP_BYTES // (plan.band.height * size),
-            }
-            self._kernel(arguments)
-            done += len(bands) * len(columns)
-            progress(done / work)
+            waiting.append(addresses | self._arguments(sweep, lines))
+            done += _positions(sweep)
+            if done - reported >= _POSITIONS_PER_CALL or done == work:
+                self._kernel(*waiting)
+                progress(done / work)
+                waiting, reported = [], done
 
         counted = [
             nodes for root, nodes in plan.roots if all(dot(u, root) <= bound for u, bound in plan.counted)
         ]
         first = tuple(sum(counted) % modulus for modulus in moduli)
         return {(step, None): total for step, total in enumerate([first, *totals.read()[1:]])}
+
+    def _arguments(self, sweep: Sweep, lines: Cells) -> dict[Hashable, int]:
+        (steps, bands, columns), size = sweep, lines.cell_bytes
+        level_bytes = self._plan.line_cells(sweep) * size
+        return {
+            "end of lines": lines.address + len(steps) * level_bytes,
+            "line": self._plan.line_length(sweep) * size,
+            "level's lines": level_bytes,
+            "first step": steps[0],
+            "last step": steps[-1],
+            "top": bands[0],
+            "bottom": bands[-1],
+            "left": columns[0],
+            "right": columns[-1],
+            "strip": _STRIP_BYTES // (self._plan.band.height * size),
+        }
+
+
+def _positions(sweep: Sweep) -> int:
+    return len(sweep.bands) * len(sweep.columns)
