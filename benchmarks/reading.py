@@ -33,6 +33,7 @@ PAST_A_LIMIT = {
     "a tower of powers": "(9^9^9^9)",
     "a literal of 900,000 digits": f"({'7' * 900_000})",
     "10,000 large numbers": "(factorial(25000))" * 10_000,
+    "10,000 large binomials": "(binomial(300000,150000))" * 10_000,
     "functions that double 40 times": f"(f40(k))\n{DOUBLINGS}",
 }
 

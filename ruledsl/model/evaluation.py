@@ -14,6 +14,7 @@ Scope: TypeAlias = dict[str, int]
 Evaluator: TypeAlias = Callable[[Scope], int]
 
 LEVEL_KEY = "(level)"  # no name has brackets
+_LONG_BINOMIAL = 10_000  # factors: `math.comb` takes quadratic time, so more repay importing flint
 
 
 def evaluate(expression: Expression, scope: Scope | None = None) -> int:
@@ -99,7 +100,11 @@ def _binomial(span: Span | None, top: int, bottom: int) -> int:
         return 0
     bottom = min(bottom, top - bottom)
     _check_size(span, bottom, math.log2(top or 1) - math.log2(bottom or 1) + 1)
-    return math.comb(top, bottom)
+    if bottom < _LONG_BINOMIAL or top >= 2**63:
+        return math.comb(top, bottom)
+    from flint import fmpz
+
+    return int(fmpz.bin_uiui(top, bottom))
 
 
 _PLAIN: dict[str, Callable[..., int]] = {

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from ruledsl.errors import InputError, LimitError
@@ -21,6 +23,7 @@ def value(operator, *operands):
         ("binomial", (-1, 0), 0),
         ("binomial", (3, 4), 0),
         ("binomial", (10**20, 10**20 - 1), 10**20),
+        pytest.param("binomial", (30_001, 18_000), math.comb(30_001, 18_000), id="a long binomial"),
         ("factorial", (0,), 1),
         ("gcd", (-4, 6, 0), 2),
     ],
