@@ -82,13 +82,12 @@ def _interpret(pilot: Pilot, request: Request, *, may_switch: bool) -> Counts:
 
 
 def _advance(pilot: Pilot, levels: int, request: Request) -> None:
-    done, work = sum(pilot.children), _summed(pilot.children, 0, pilot.steps) + 1
+    work = _summed(pilot.children, 0, pilot.steps) + 1
     while len(pilot.terms) < levels:
         if 8 * pilot.labels[-1] > allowed("labels"):  # the last levels before the limit are the slow ones
             pilot.check_labels(min(pilot.steps, 2 * len(pilot.labels)))
         pilot.advance()
-        done += pilot.children[-1]
-        request.progress(min(1, done / work))
+        request.progress(min(1, pilot.growth.listed / work))
 
 
 def _natively(pilot: Pilot, request: Request) -> Counts:

@@ -14,6 +14,7 @@ from ruledsl.model.rule import LabelTable, Rule
 _ENOUGH = [(64, 0), (16, 4_000), (8, 30_000), (0, 400_000)]
 _ENOUGH_BITS = 100_000
 _SAMPLED_LABELS = 3
+_LEAP = 3
 
 
 class Pilot:
@@ -23,7 +24,8 @@ class Pilot:
         self.terms: list[int] = []
         self.tables: list[LabelTable] = []  # from the step `labels_from` on
         self.labels: list[int] = []
-        self.children: list[int] = []  # of each level's labels, from a sample
+        self._listed: list[int] = []  # the children of each level's labels, but for the last level
+        self._coming = 0  # those of the last level, from a sample
         self.extents: list[dict[tuple[str, int], range]] = []  # of each colour's parts, over the first look
         self._levels = reference.grow(self.growth, last)
 
@@ -31,15 +33,24 @@ class Pilot:
     def finished(self) -> bool:
         return len(self.terms) > self.steps
 
+    @property
+    def children(self) -> list[int]:
+        """For each level. The sample is too rough to forecast from, so it counts only if it leaps."""
+        steady = self._listed and self._coming <= _LEAP * self._listed[-1]
+        return self._listed if steady else [*self._listed, self._coming]
+
     def advance(self) -> LabelTable:
+        before = self.growth.listed
         table, level = next(self._levels), self.rule.first_level + len(self.terms)
+        if self.terms:
+            self._listed.append(self.growth.listed - before)
         if self.labels_from is not None and len(self.terms) >= self.labels_from:
             self.tables.append(table)
         self.terms.append(reference.total(self.growth, table, level))
         self.labels.append(len(table))
         sample = [] if self.finished else list(table)[len(table) // 6 :: len(table) // _SAMPLED_LABELS + 1]
         children = sum(len(self.growth.children(label, level)) for label in sample)
-        self.children.append(children * len(table) // max(1, len(sample)))
+        self._coming = children * len(table) // max(1, len(sample))
         return table
 
     def look(self) -> None:
@@ -50,9 +61,8 @@ class Pilot:
     def _seen_enough(self) -> bool:
         if self.terms and self.terms[-1].bit_length() > _ENOUGH_BITS:
             return True
-        return any(
-            len(self.terms) > levels and sum(self.children) >= children for levels, children in _ENOUGH
-        )
+        work = sum(self._listed) + self._coming
+        return any(len(self.terms) > levels and work >= children for levels, children in _ENOUGH)
 
     def check_labels(self, step: int) -> None:
         """Refuse if the labels are forecast to be far past their limit by this step."""

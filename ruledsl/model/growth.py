@@ -46,11 +46,17 @@ class Growth:
         self._remembered: dict[Label, list[Child]] = {}
         self._room = 0 if uses_level(rule) else _REMEMBERED_CHILDREN
         self._steps_left = 0
+        self.listed = 0  # children so far, as a measure of work
 
     def children(self, parent: Label, level: int) -> list[Child]:
         """The kept children with a multiplicity other than 0, as the rule lists them. A label may recur."""
-        if parent in self._remembered:
-            return self._remembered[parent]
+        children = self._remembered.get(parent)
+        if children is None:
+            children = self._expanded(parent, level)
+        self.listed += len(children)
+        return children
+
+    def _expanded(self, parent: Label, level: int) -> list[Child]:
         children: list[Child] = []
         self._steps_left = allowed("run")
         try:

@@ -12,10 +12,12 @@ from hypothesis import strategies as st
 import ruledsl
 from ruledsl.engine import native, reference
 from ruledsl.engine.choice import count_levels
+from ruledsl.engine.forecast import size_at
 from ruledsl.engine.pilot import Pilot
 from ruledsl.engine.request import Request
 from ruledsl.engine.residues import SPARE_BITS, Rebuilder, batches
 from ruledsl.errors import InputError, LimitError, UnsupportedError
+from ruledsl.model.growth import Growth
 
 SHIPPED = sorted(path.stem for path in (Path(__file__).parents[2] / "rules").rglob("*.rule"))
 
@@ -123,6 +125,16 @@ def test_a_job_that_cannot_fit_names_an_n_that_can(name):
         assert ruledsl.count(rule, largest, engine="native")[:10] == list(rule.terms[:10])
         with pytest.raises(LimitError):
             ruledsl.count(rule, largest + largest // 4, engine="native")
+
+
+@pytest.mark.parametrize("name", ["semi", "av1234", "alternating-2143", "catalan", "convex-permutominoes"])
+def test_the_forecast_of_the_interpreters_work_is_near_the_truth(name):
+    rule = ruledsl.load(name)
+    pilot = Pilot(rule, 1000)
+    pilot.look()
+    level = 40
+    children = sum(len(Growth(rule).children(label, level)) for label in ruledsl.labels(rule, level)[-1])
+    assert children / 2 < size_at(pilot.children, level - rule.first_level) < children * 2
 
 
 def test_sparse_labels_stay_with_the_interpreter():
