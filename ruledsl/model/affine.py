@@ -33,6 +33,12 @@ class Affine:
         terms = {atom: value * factor for atom, value in self.terms.items() if factor}
         return Affine(terms, self.constant * factor)
 
+    def __floordiv__(self, divisor: int) -> "Affine":
+        """Each coefficient and the constant, divided and rounded down."""
+        return Affine(
+            {atom: value // divisor for atom, value in self.terms.items()}, self.constant // divisor
+        )
+
     def __neg__(self) -> "Affine":
         return self * -1
 

@@ -14,8 +14,7 @@ _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">",
 
 def tighten(form: Affine) -> Affine:
     """The same inequality over the integers, with coprime coefficients."""
-    divisor = gcd(*form.terms.values()) or 1
-    return Affine({atom: value // divisor for atom, value in form.terms.items()}, form.constant // divisor)
+    return form // (gcd(*form.terms.values()) or 1)
 
 
 def negate(form: Affine) -> Affine:

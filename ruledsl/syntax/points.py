@@ -12,7 +12,6 @@ from ruledsl.model.rule import Family, For
 from ruledsl.syntax.ast import Item
 from ruledsl.syntax.context import Context
 from ruledsl.syntax.formulas import between
-from ruledsl.syntax.ranges import divided
 
 Vector: TypeAlias = tuple[int, ...]
 Offset: TypeAlias = tuple[Affine, ...]
@@ -68,7 +67,7 @@ def multiple(offset: Offset, direction: Vector) -> Affine | None:
     place = next(place for place, entry in enumerate(direction) if entry)
     if any(value % direction[place] for value in offset[place].terms.values()):
         return None
-    factor = divided(offset[place], direction[place])
+    factor = offset[place] // direction[place]
     return factor if offset == tuple(factor * entry for entry in direction) else None
 
 

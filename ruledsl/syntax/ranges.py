@@ -100,12 +100,7 @@ def _same_length(gaps: Sequence[Affine], steps: Sequence[int]) -> bool:
         return True
     if any(value % step for gap, step in zip(gaps, steps, strict=True) for value in gap.terms.values()):
         return False
-    return divided(gaps[0], steps[0]) == divided(gaps[1], steps[1])
-
-
-def divided(form: Affine, divisor: int) -> Affine:
-    """Each coefficient divided, and rounded down."""
-    return Affine({atom: value // divisor for atom, value in form.terms.items()}, form.constant // divisor)
+    return gaps[0] // steps[0] == gaps[1] // steps[1]
 
 
 def _pairs_or_in_step(
@@ -131,7 +126,7 @@ def _pairs_or_in_step(
     taken = Affine({Name(names[0]): 1}) - firsts[0]
     if any(step % steps[0] for step in steps):
         taken = Affine({Operation("/", (taken.expression(), Number(steps[0]))): steps[0]})
-    together = [divided(taken * step, steps[0]) + first for first, step in zip(firsts, steps, strict=True)]
+    together = [taken * step // steps[0] + first for first, step in zip(firsts, steps, strict=True)]
     return two_readings(
         "this range",
         label.span,

@@ -86,8 +86,7 @@ class Splitter:
     def divide(self, form: Affine, divisor: int, region: Region) -> tuple[Region, Affine, Affine]:
         """The quotient, rounded down, and the remainder."""
         if all(value % divisor == 0 for value in form.terms.values()):
-            terms = {atom: value // divisor for atom, value in form.terms.items()}
-            return region, Affine(terms, form.constant // divisor), Affine({}, form.constant % divisor)
+            return region, form // divisor, Affine({}, form.constant % divisor)
         quotient = self.atom()
         remainder = form - quotient * divisor
         size = remainder if divisor > 0 else -remainder
