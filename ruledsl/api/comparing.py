@@ -2,10 +2,11 @@
 
 from attrs import evolve, frozen
 
+from ruledsl.api.objects import stated_classes
 from ruledsl.api.sides import distinct, first_level, indexed, side_name
 from ruledsl.api.sources import Counted, Sequential, as_counted, terms_of
 from ruledsl.api.structure import METHODS, compare_structure
-from ruledsl.classes.patterns import ObjectClass, parse_class
+from ruledsl.classes.patterns import ObjectClass
 from ruledsl.errors import InputError
 from ruledsl.model.rule import Rule
 from ruledsl.sequences.terms import Terms
@@ -97,7 +98,7 @@ def check(rule: Rule, *, n: int = CLASS_SIZE) -> list[FactCheck]:
     if rule.terms:
         terms = Terms(rule.first_level, rule.terms)
         facts.append(("terms", terms, terms.last))
-    for object_class in [parse_class(fact.text, fact.span) for fact in rule.facts if fact.key == "class"]:
+    for object_class in stated_classes(rule):
         facts.append((f"class {object_class}", object_class, n))
     names = ("the rule", "the fact")
     return [FactCheck(fact, _by_counts(names, [rule, source], last, False)) for fact, source, last in facts]

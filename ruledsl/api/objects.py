@@ -46,12 +46,13 @@ class ClassForest(Forest[Member]):
         return [0] * (1 - self.first_level) + choices_to(self.object_class, given)
 
 
+def stated_classes(rule: Rule) -> list[ObjectClass]:
+    return [parse_class(fact.text, fact.span) for fact in rule.facts if fact.key == "class"]
+
+
 def rule_pairing(rule: Rule, objects: bool | str, size: int) -> tuple[Pairing, ClassForest]:
     """The rule's tree, on the left, paired with that of the class given, or of its first class that fits."""
-    if isinstance(objects, str):
-        classes = [parse_class(objects)]
-    else:
-        classes = [parse_class(fact.text, fact.span) for fact in rule.facts if fact.key == "class"]
+    classes = [parse_class(objects)] if isinstance(objects, str) else stated_classes(rule)
     if not classes:
         hint = "add a line such as `class: Av(231)` to the rule, or name the class: --class 'Av(231)'"
         raise InputError("the rule does not say which class its nodes stand for", hint=hint)

@@ -4,7 +4,13 @@ import json
 
 import click
 
-from ruledsl.text.files import write_whole
+from ruledsl.text.files import check_writable, write_whole
+
+
+def check_output(output: str | None) -> None:
+    """Refuse, before a long job starts, a file that `emit` is sure to fail on."""
+    if output is not None and output != "-":
+        check_writable(output)
 
 
 def emit(text: str, output: str | None = None) -> None:

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ruledsl.cli.options import format_option, output_option
-from ruledsl.cli.output import emit, emit_json, note
+from ruledsl.cli.output import check_output, emit, emit_json, note
 from ruledsl.cli.sequences import SETTINGS, source_argument
-from ruledsl.text.files import check_writable
 from ruledsl.text.integers import decimal
 
 if TYPE_CHECKING:
@@ -52,8 +51,7 @@ def command(
 
     if extend is not None and form not in ("text", "json"):
         raise click.UsageError(f"--extend prints a b-file or JSON, not {form}")
-    if output and output != "-":
-        check_writable(output)
+    check_output(output)
     found = guess(source, last, offset=offset, **({} if unknowns is None else {"unknowns": unknowns}))
     if not found and form != "json" and (extend is not None or output):
         note(found.report())  # so that it neither passes for a b-file nor replaces one

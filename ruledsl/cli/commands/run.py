@@ -9,12 +9,11 @@ from attrs import evolve
 from ruledsl.classes.patterns import looks_like_class, parse_class
 from ruledsl.cli.counts import FORMATS, formatted
 from ruledsl.cli.options import format_option, limit_option, output_option, read_rule, set_option, text_option
-from ruledsl.cli.output import emit
+from ruledsl.cli.output import check_output, emit
 from ruledsl.cli.progress import progress_bar
 from ruledsl.engine.choice import ENGINES, count_levels
 from ruledsl.engine.request import Counts, Request
 from ruledsl.model.rule import Rule
-from ruledsl.text.files import check_writable
 
 
 @click.command("run")
@@ -53,8 +52,7 @@ def command(
       ruledsl run 'Av(2-41-3)' -n 8 --format list
     """
     request = Request(labels="all" if labels else "none", **options)
-    if output is not None and output != "-":
-        check_writable(output)
+    check_output(output)
     if source is not None and text is None and looks_like_class(source):
         if (
             parameters

@@ -4,9 +4,8 @@ import click
 
 from ruledsl.cli.objects import objects_options
 from ruledsl.cli.options import format_option, output_option, rule_argument
-from ruledsl.cli.output import emit, emit_json, note
+from ruledsl.cli.output import check_output, emit, emit_json, note
 from ruledsl.model.rule import Rule
-from ruledsl.text.files import check_writable
 
 
 @click.command("sample")
@@ -34,8 +33,7 @@ def command(
     """
     from ruledsl.api.nodes import sample
 
-    if output not in (None, "-"):
-        check_writable(str(output))
+    check_output(output)
     nodes = sample(rule, level, count=count, seed=seed, objects=objects)
     checked = nodes[0].checked_to
     if form == "json":
