@@ -20,13 +20,14 @@ _SUFFIX = ".checkpoint"
 class Checkpoint:
     def __init__(self, folder: str | os.PathLike[str], rule: Rule, last: int) -> None:
         self._folder, self._levels = Path(folder), last - rule.first_level + 1
+        digest = fingerprint(rule)
         self._job = {
             "format": "ruledsl checkpoint",
             "version": FORMAT_VERSION,
-            "rule": fingerprint(rule),
+            "rule": digest,
             "n": last,
         }
-        self._prefix = f"v{FORMAT_VERSION}-{fingerprint(rule)[:16]}-n{last}-"
+        self._prefix = f"v{FORMAT_VERSION}-{digest[:16]}-n{last}-"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             names = [path.name for path in self._folder.iterdir() if path.suffix == _SUFFIX]

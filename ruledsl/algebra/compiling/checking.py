@@ -18,7 +18,7 @@ from flint import acb, arb, ctx, fmpq
 
 from ruledsl.algebra.sections import Coefficient, Section, Value, variables
 from ruledsl.algebra.sums import OMEGA, Line, leaves
-from ruledsl.engine.reference import label_tables, total
+from ruledsl.engine.reference import grow, total
 from ruledsl.errors import LimitError
 from ruledsl.model.growth import Growth
 from ruledsl.model.rule import Label, LabelTable, Rule
@@ -51,7 +51,7 @@ def first_tables(rule: Rule) -> Tables:
     series: Series = {colour: Counter() for colour in rule.arities()}
     counts: Terms = Counter()
     born = [(root.label, root.level, root.multiplicity) for root in rule.roots]
-    for last, (table, children) in enumerate(_cheap_levels(rule, growth), rule.first_level):
+    for last, (table, children) in enumerate(_cheap_levels(growth), rule.first_level):
         born += children
         counts[last,] = total(growth, table, last)
         for label, nodes in table.items():
@@ -63,11 +63,11 @@ def first_tables(rule: Rule) -> Tables:
     return Tables(last, series, continued, counts)
 
 
-def _cheap_levels(rule: Rule, growth: Growth) -> Iterator[tuple[LabelTable, list[_Birth]]]:
+def _cheap_levels(growth: Growth) -> Iterator[tuple[LabelTable, list[_Birth]]]:
     """Each level with its children. The root's level comes whatever it costs."""
-    first, room = rule.first_level, _MOST_CHILDREN
+    first, room = growth.rule.first_level, _MOST_CHILDREN
     try:
-        for level, table in enumerate(label_tables(rule, first + _LEVELS - 1), first):
+        for level, table in enumerate(grow(growth, first + _LEVELS - 1), first):
             births = (
                 (child, level + jump, nodes * multiplicity)
                 for label, nodes in table.items()
