@@ -2,27 +2,25 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-from benchmarks.processes import RULEDSL
+from benchmarks.processes import RULEDSL, timed
 
 RULES = sorted((Path(__file__).parent.parent / "rules").rglob("*.rule"))
 
 
-def timed(*words: str) -> tuple[float, int]:
+def run(*words: str) -> tuple[float, int]:
     """Seconds, and the exit code. A refusal is timed too."""
-    started = time.perf_counter()
-    code = subprocess.run(words, capture_output=True).returncode
-    return time.perf_counter() - started, code
+    done, seconds = timed(lambda: subprocess.run(words, capture_output=True))
+    return seconds, done.returncode
 
 
 def main() -> None:
-    baseline = min(timed(sys.executable, "-c", "import sympy")[0] for _ in range(3))
+    baseline = min(run(sys.executable, "-c", "import sympy")[0] for _ in range(3))
     print(f"importing sympy takes {baseline:.2f} s")
     compiled = []
     for path in RULES:
-        seconds, code = timed(RULEDSL, "equation", str(path))
+        seconds, code = run(RULEDSL, "equation", str(path))
         compiled += [seconds] * (code == 0)
         print(f"{path.stem:32} exit {code}  {seconds:5.2f} s  {seconds / baseline:4.1f} times that")
     print(f"{len(compiled)} of {len(RULES)} rules compile, the slowest in {max(compiled):.2f} s")

@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 RULEDSL = str(Path(sys.executable).with_name("ruledsl"))
+Result = TypeVar("Result")
 
 
 class Command(NamedTuple):
@@ -24,6 +25,11 @@ class Measure(NamedTuple):
     seconds: float
     mebibytes: float
     output: str  # a digest
+
+
+def timed(job: Callable[[], Result]) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return job(), time.perf_counter() - started
 
 
 def once(command: Command) -> Measure:

@@ -4,10 +4,9 @@ python -m benchmarks.scaling
 """
 
 import math
-import time
 from collections.abc import Callable
 
-from benchmarks.processes import RULEDSL, Command, print_header, print_row, side_by_side
+from benchmarks.processes import RULEDSL, Command, print_header, print_row, side_by_side, timed
 
 LEVELS = [300, 500, 700, 1000, 1400, 2000, 3000]
 CHAINS, TURNS = 12, 10_000_000
@@ -27,12 +26,7 @@ def whole_processes() -> None:
 
 
 def fastest(task: Callable[[], object]) -> float:
-    def seconds() -> float:
-        started = time.perf_counter()
-        task()
-        return time.perf_counter() - started
-
-    return min(seconds() for _ in range(3))
+    return min(timed(task)[1] for _ in range(3))
 
 
 def inner_loop() -> None:

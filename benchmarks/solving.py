@@ -3,21 +3,21 @@
 import json
 import subprocess
 import sys
-import time
+
+from benchmarks.processes import timed
 
 MOST_SECONDS = 60
 RULES = ["catalan", "m-ary-trees-m4", "convex-permutominoes", "semi", "baxter", "twisted", "av1234"]
 
 
-def timed(command: str, rule: str) -> tuple[dict[str, object], float]:
-    started = time.perf_counter()
+def run(command: str, rule: str) -> tuple[dict[str, object], float]:
     arguments = [sys.executable, "-m", "ruledsl", command, rule, "--format", "json"]
-    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
-    return json.loads(done.stdout), time.perf_counter() - started
+    done, seconds = timed(lambda: subprocess.run(arguments, capture_output=True, text=True, check=True))
+    return json.loads(done.stdout), seconds
 
 
 def measure(rule: str) -> bool:
-    (_, compiling), (report, solving) = timed("equation", rule), timed("solve", rule)
+    (_, compiling), (report, solving) = run("equation", rule), run("solve", rule)
     how = "proved" if report["proved"] else "guessed"
     print(
         f"{rule:22}{report['kind']!s:19}{how:9}{solving:6.2f} s, {solving / compiling:.1f} times `equation`"

@@ -2,24 +2,15 @@
 
 import subprocess
 import sys
-import time
-from collections.abc import Callable
-from typing import TypeVar
 
 from permuta import Av, Perm, VincularPatt
 
+from benchmarks.processes import timed
 from ruledsl.classes.enumeration import class_counts
 from ruledsl.classes.patterns import parse_class
 
 SIZE = 9
 SAMPLE_SIZE = 300
-
-Result = TypeVar("Result")
-
-
-def timed(job: Callable[[], Result]) -> tuple[Result, float]:
-    started = time.perf_counter()
-    return job(), time.perf_counter() - started
 
 
 def brute_force() -> bool:
