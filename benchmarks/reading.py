@@ -36,6 +36,7 @@ PAST_A_LIMIT = {
     "10,000 large binomials": "(binomial(300000,150000))" * 10_000,
     "functions that double 40 times": f"(f40(k))\n{DOUBLINGS}",
 }
+LATE_FAULTS = {"brackets": "(" * 99 + "1" + ")" * 99, "literal": f"({'7' * 100_001})", "tower": "(9^9^9^9)"}
 
 
 def reading_time(text: str) -> float:
@@ -65,10 +66,13 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "large.rule")
-        for name, children in PAST_A_LIMIT.items():
-            path.write_text(f"(1)\n(k) -> {children}", "utf-8")
+        texts = {name: f"(1)\n(k) -> {children}" for name, children in PAST_A_LIMIT.items()}
+        for name, children in LATE_FAULTS.items():
+            texts[f"30,000 productions, then {name}"] = f"{SHAPES['productions'](30_000)}(-1) -> {children}"
+        for name, text in texts.items():
+            path.write_text(text, "utf-8")
             code, seconds, memory = whole_process("-m", "ruledsl", "show", str(path))
-            print(f"{name:32} exit {code}  {seconds:5.2f} s  {memory:4.0f} MiB")
+            print(f"{name:34} exit {code}  {seconds:5.2f} s  {memory:4.0f} MiB")
     print(f"\n{'':32} {'1,000':>8} {'10,000':>8}  ratio")
     for name, shape in SHAPES.items():
         small, large = reading_time(shape(1_000)), reading_time(shape(10_000))

@@ -48,8 +48,6 @@ class FormulaBuilder(lark.Transformer[Any, Any]):
 
     def integer(self, matched: list[Token]) -> Integer:
         (digits,) = matched
-        if len(digits.text) > allowed("digits"):
-            raise exceeded("digits", "this number has too many digits", digits.span)
         return Integer(integer(digits.text), digits.span)
 
     def signed_integer(self, matched: list[Token]) -> Formula:

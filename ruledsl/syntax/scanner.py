@@ -35,27 +35,39 @@ def scanner(terminals: Mapping[str, str]) -> re.Pattern[str]:
 
 
 def scan(spelling: Spelling, pattern: re.Pattern[str]) -> Iterator[Token]:
-    """The tokens. Nesting that is past the limit stops the scan, so that the refusal is prompt."""
-    deepest = allowed("nesting")
+    _check_limits(spelling, pattern)
+    for match in pattern.finditer("".join(spelling.pieces)):
+        if match.lastgroup != "BLANK":
+            yield Token(match.lastgroup or "STRAY", match[0], spelling.span(*match.span()))
+
+
+def _check_limits(spelling: Spelling, pattern: re.Pattern[str]) -> None:
+    """Refuse what the text alone shows to be past a limit. Parsing up to the fault could take seconds."""
+    deepest, longest = allowed("nesting"), allowed("digits")
     brackets = operators = 0
     for match in pattern.finditer("".join(spelling.pieces)):
-        if match.lastgroup == "BLANK":
-            continue
-        token = Token(match.lastgroup or "STRAY", match[0], spelling.span(*match.span()))
-        if token.type in OPENERS:
+        kind = match.lastgroup
+        if kind in OPENERS:
             brackets += 1
             if brackets > deepest:
-                raise exceeded("nesting", "these brackets are nested too deeply", token.span)
-        elif token.type in CLOSERS:
+                raise exceeded(
+                    "nesting", "these brackets are nested too deeply", spelling.span(*match.span())
+                )
+        elif kind in CLOSERS:
             brackets -= 1
-        elif token.type in ("SIGN", "TIMES", "POWER", "NOT"):
+        elif kind == "ARROW":
+            brackets = 0  # one that is still open is a mistake for the parser to explain
+        elif kind == "INTEGER" and len(match[0]) > longest:
+            raise exceeded("digits", "this number has too many digits", spelling.span(*match.span()))
+        elif kind in ("SIGN", "TIMES", "POWER", "NOT"):
             operators += 1
             # Even a sum of products that has so many operators is too deep.
             if operators > (deepest + 10) ** 2:
-                raise exceeded("nesting", "these operators are nested too deeply", token.span)
-        if token.type in _FORMULA_ENDS or (token.type in OPENERS and brackets == 1):
+                raise exceeded(
+                    "nesting", "these operators are nested too deeply", spelling.span(*match.span())
+                )
+        if kind in _FORMULA_ENDS or (kind in OPENERS and brackets == 1):
             operators = 0
-        yield token
 
 
 def stray(token: Token) -> InputError:

@@ -57,6 +57,23 @@ def test_raising_the_limit_as_advised_lets_the_rule_through(children, name):
         assert len(parse(text).productions) == 1
 
 
+@pytest.mark.parametrize(
+    "children",
+    ["(" * 60 + "k" + ")" * 60, "(" + "k+" * 4000 + "1)", f"({'7' * 100_001})"],
+    ids=["brackets", "operators", "literal"],
+)
+def test_a_limit_that_the_text_shows_is_found_before_any_line_is_parsed(children):
+    unparsable = "(1)\n(1) -> (2) (+)\n(2) -> (3)\n(3) -> (4)\n"
+    assert str(refusal(unparsable)).startswith("<text>:2:")
+    assert str(refusal(f"{unparsable}(k) -> {children}", LimitError)).startswith("<text>:5:")
+
+
+def test_a_bracket_left_open_on_many_lines_is_a_mistake_and_no_nesting():
+    error = refusal("(0)\n" + "".join(f"({k}) -> ({k + 1}\n" for k in range(100)))
+    assert str(error).startswith("<text>:2:")
+    assert not isinstance(error, LimitError)
+
+
 def test_nesting_past_what_python_can_follow_is_a_refusal():
     with limit(nesting=10**6):
         assert "nested" in refusal("(1); (k) -> " + "(" * 5000 + "k" + ")" * 5000, UnsupportedError).message
