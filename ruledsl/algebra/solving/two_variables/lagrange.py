@@ -85,10 +85,7 @@ def _constant_term(
         for (i, k), weight in _weighted_terms(series):
             forms = [form.substitute({N: size}) for form in numerators(i, k)]
             if not any(form.constant % determinant for form in forms):
-                whole = (
-                    Affine({a: c // determinant for a, c in f.terms.items()}, f.constant // determinant)
-                    for f in forms
-                )
+                whole = (form // determinant for form in forms)
                 known = expansion.known.substitute(
                     {**renamed, N: size, **dict(zip(solved, whole, strict=True))}
                 )
